@@ -1,8 +1,9 @@
 """The chances of a system's components: identical, unequal, or a repeating pattern."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,6 +48,10 @@ class Components:
     def identical(self) -> bool:
         """Whether every component has the same chance."""
         return len(self.p) == 1
+
+    def each(self, n: int) -> Iterator[tuple[fmpq, fmpq]]:
+        """Yield (p, q) for each of n components."""
+        return islice(cycle(zip(self.p, self.q, strict=True)), n)
 
     def swapped(self) -> "Components":
         """Exchange working and failing, which turns a G system into an F system."""

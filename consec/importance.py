@@ -1,13 +1,12 @@
 """How much each component matters."""
 
 from collections.abc import Callable, Sequence
-from itertools import cycle, islice
 from typing import TYPE_CHECKING
 
 import mpmath
 from flint import arb, fmpq
 
-from consec.algorithms import dispatch, pivots
+from consec.algorithms import costs, dispatch, pivots
 from consec.components import Chances, Components, read_components
 from consec.inputs import one_of, refuse_past
 from consec.precision import (
@@ -56,8 +55,7 @@ def check_size(system: "System") -> int:
 
 def _values(system: "System", components: Components, measure: str, number: Number) -> list[Number]:
     """Return the measure for each component, and None where it is infinite."""
-    period = [(number(p), number(q)) for p, q in zip(components.p, components.q, strict=True)]
-    pairs, values = list(islice(cycle(period), system.n)), []
+    pairs, values = [(number(p), number(q)) for p, q in components.each(system.n)], []
     for (_, q), (_, critical, lost) in zip(pairs, pivot_cases(system, pairs), strict=True):
         top, bottom = MEASURES[measure](q, critical, lost, lost + q * critical)
         if bottom == 0 and (top == 0 or measure != "risk_reduction_worth"):
@@ -79,21 +77,16 @@ def importance(
 ) -> list[Result]:
     """Return one value of `measure` for each component."""
     one_of(measure, "measure", [*MEASURES, *_SHORT_NAMES])
-    measure, bits, steps = (
-        _SHORT_NAMES.get(measure, measure),
-        result_bits(digits, exact),
-        check_size(system),
-    )
+    measure = _SHORT_NAMES.get(measure, measure)
+    bits, steps = result_bits(digits, exact), check_size(system)
     if measure != "structural" or p is not None or q is not None:
         components = read_components(system.n, p, q)
     if measure == "structural":
         components = read_components(system.n, "1/2", None)
     if exact:
-        dispatch.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
-        return [
-            mpmath.inf if x is None else to_fraction(x)
-            for x in _values(system, components, measure, fmpq)
-        ]
+        costs.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
+        values = _values(system, components, measure, fmpq)
+        return [mpmath.inf if x is None else to_fraction(x) for x in values]
 
     def compute() -> list[arb]:  # No measure is negative, so -1 can stand for infinity.
         return [arb(-1) if x is None else x for x in _values(system, components, measure, arb)]

@@ -152,11 +152,11 @@ def best_order(
     check_system(system)
     k, n, bits = system.k, system.n, result_bits(digits)
     refuse_past(MAX_N, n, "for best_order, n", "order each stretch of the system on its own")
-    period = read_components(n, p, q).p
-    given = [period[i % len(period)] for i in range(n)]
+    components = read_components(n, p, q)
+    given = [works for works, _ in components.each(n)]
     by_rank, problem = sorted(range(n), key=given.__getitem__), _Problem(system, given)
     ranks: Sequence[int] = np.argsort(by_rank).tolist()
-    if k == 1 or k >= n or len(period) == 1:
+    if k == 1 or k >= n or components.identical:
         method = "every order is the same"
     elif k == 2 and system.kind == "F":
         method, ranks = "the rule for k = 2", _by_rule(n, system.circular)

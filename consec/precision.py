@@ -80,6 +80,15 @@ def certify(compute: Callable[[], arb], bits: int, spare: int = 0, limit: int = 
     return to_mpf(enclose_all(lambda: [compute()], bits, spare, limit)[0], bits)
 
 
+def answer(
+    value: Callable[[bool], Number], bits: int, exact: bool, spare: int = 0, limit: int = MAX_BITS
+) -> Result:
+    """Return `value(True)` as a Fraction if `exact`, and otherwise certify `value(False)`."""
+    if exact:
+        return to_fraction(value(True))
+    return certify(lambda: arb(value(False)), bits, spare, limit)
+
+
 def to_mpf(ball: arb, bits: int, rounding: str = "n") -> Result:
     """Round the midpoint of `ball` to `bits` bits: to nearest ("n"), down ("f") or up ("c")."""
     mantissa, exponent = ball.mid().man_exp()

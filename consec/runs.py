@@ -14,12 +14,11 @@ from consec.inputs import Real, probability, rational, refuse_past, shown, whole
 from consec.precision import (
     Number,
     Result,
-    certify,
+    answer,
     check_exact_size,
     exact_digits,
     log,
     result_bits,
-    to_fraction,
 )
 from consec.search import first_true, reaches
 
@@ -36,8 +35,7 @@ def _no_run(k: int, n: int, p: fmpq, either: bool, exact: bool) -> tuple[Number,
         return number(0), number(1)
     if either:
         return (either_run.exact if exact else either_run.enclose)(k, n, p)
-    run = dispatch.exact if exact else dispatch.enclosure
-    return run(k, n, Components.working(1 - p), False, "auto")
+    return dispatch.pair(k, n, Components.working(1 - p), False, exact)
 
 
 @dataclass(frozen=True)
@@ -74,10 +72,7 @@ class LongestRun:
         return up_to_high - below if up_to_high < from_low else from_low - above
 
     def _result(self, value: Callable[[bool], Number], digits: int | None, exact: bool) -> Result:
-        bits = result_bits(digits, exact)
-        if exact:
-            return to_fraction(value(True))
-        return certify(lambda: arb(value(False)), bits, 3 * self.n.bit_length())
+        return answer(value, result_bits(digits, exact), exact, 3 * self.n.bit_length())
 
     def cdf(self, m: Real, *, digits: int | None = None, exact: bool = False) -> Result:
         """Return the chance that the longest run is at most m."""
@@ -114,9 +109,8 @@ class LongestRun:
         first: Number = 0
         second: Number = 0
         for m in range(count):
-            if (
-                self.either and not exact
-            ):  # Far in the left tail, the one-sided cdf is bound enough.
+            # Far in the left tail, the one-sided cdf is bound enough.
+            if self.either and not exact:
                 rest = _no_run(m + 1, n, p, False, False)[0]
                 if rest < arb(2) ** -ctx.prec:
                     first, second = first + arb(1, rest), second + (2 * m + 1) * arb(1, rest)
@@ -160,8 +154,7 @@ def expected_wait(
 
     if exact:
         check_exact_size(exact_digits([chance], 2 * k))
-        return to_fraction(wait(fmpq))
-    return certify(lambda: wait(arb), bits, k.bit_length())
+    return answer(lambda exact: wait(fmpq if exact else arb), bits, exact, k.bit_length())
 
 
 def trials_needed(k: int, chance: Real, *, p: Real, either: bool = False) -> int:

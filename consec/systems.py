@@ -16,7 +16,7 @@ from consec.cancellation import Polynomial, sets
 from consec.cancellation.expand import expand
 from consec.components import Chances, Components, read_components, read_rows
 from consec.inputs import Real, one_of, refuse_past, whole
-from consec.precision import Number, Result, certify, result_bits, to_fraction
+from consec.precision import Number, Result, answer, result_bits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,11 +88,8 @@ class System:
     ) -> Result:
         bits = result_bits(digits, exact)
         dispatch.check_method(method, components, exact)
-        if exact:
-            return to_fraction(self.pair(components, True, method)[side])
-        limit = dispatch.precision_limit(method, bits)
-        spare = dispatch.spare_bits(self.k, self.n)
-        return certify(lambda: self.pair(components, False, method)[side], bits, spare, limit)
+        spare, limit = dispatch.spare_bits(self.k, self.n), dispatch.precision_limit(method, bits)
+        return answer(lambda e: self.pair(components, e, method)[side], bits, exact, spare, limit)
 
     def pair(
         self, components: Components, exact: bool, method: str = "auto"
@@ -101,11 +98,11 @@ class System:
 
         This is what the questions in other modules build on. Most callers want `reliability`.
         """
-        run = dispatch.exact if exact else dispatch.enclosure
         if self.kind == "F":
-            return run(self.k, self.n, components, self.circular, method)
+            return dispatch.pair(self.k, self.n, components, self.circular, exact, method)
         # A G system works exactly when its mirror image, an F system, fails.
-        fails, works = run(self.k, self.n, components.swapped(), self.circular, method)
+        mirror = components.swapped()
+        fails, works = dispatch.pair(self.k, self.n, mirror, self.circular, exact, method)
         return works, fails
 
     def sweep(
@@ -282,11 +279,9 @@ class System:
         return pictures.draw_system(self.n, self.circular, values, label, names)
 
     def _repr_markdown_(self) -> str:
-        rule = (
-            "fails when {:,} neighbours have failed"
-            if self.kind == "F"
-            else "works when {:,} neighbours work"
-        )
+        rule = "fails when {:,} neighbours have failed"
+        if self.kind == "G":
+            rule = "works when {:,} neighbours work"
         return (
             f"**Consecutive-{self.k}-out-of-{self.n}:{self.kind} system**: a "
             f"{'ring' if self.circular else 'line'} of {self.n:,} that {rule.format(self.k)}."

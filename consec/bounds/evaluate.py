@@ -67,9 +67,7 @@ class _Case:
     def _works(self, exact: bool) -> Number:
         key = 0 if exact else ctx.prec
         if key not in self._known:
-            problem = self._problem
-            pair = dispatch.exact(*problem, "auto") if exact else dispatch.enclosure(*problem)
-            self._known[key] = pair[0]
+            self._known[key] = dispatch.pair(*self._problem, exact)[0]
         return self._known[key]
 
     def _enclose(self, compute: Callable[[], Number], bits: int, limit: int) -> arb:

@@ -1,4 +1,4 @@
-"""The formulas, with t = q^k and M = n - k + 1, for 1 <= k <= n.
+"""The formulas, with t = q^k and w = n - k + 1, for 1 <= k <= n.
 
 Equation numbers are those of Dăuş and Beiu, "Lower and Upper Reliability Bounds for
 Consecutive-k-Out-of-n:F Systems". Our copy lost its formulas and we opened none of the originals
@@ -27,7 +27,7 @@ class Point:
 
     @property
     def windows(self) -> int:
-        """M, the number of places for a run of k."""
+        """w, the number of places for a run of k."""
         return self.n - self.k + 1
 
 

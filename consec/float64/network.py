@@ -23,13 +23,13 @@ def _advance(
     k, half = links.shape[1], scratch.shape[1] // 2
     some, none = scratch[2, :half], scratch[2, half:]
     some[0], none[0] = 0.0, 1.0
-    for t in range(first, last):
+    for j in range(first, last):
         p, q = 1.0, 0.0
-        if t < n:
-            chance = given[t if len(given) > 1 else 0]
+        if j < n:
+            chance = given[j if len(given) > 1 else 0]
             p, q = (1 - chance, chance) if is_q else (chance, 1 - chance)
-        row = links[t if len(links) > 1 else 0]
-        if t == first or len(links) > 1:
+        row = links[j if len(links) > 1 else 0]
+        if j == first or len(links) > 1:
             for d in range(k - 1):
                 size, works = 1 << d, row[d]
                 more_some, more_none = some[size:], none[size:]
@@ -37,11 +37,8 @@ def _advance(
                     more_some[i] = some[i] + none[i] * works
                     more_none[i] = none[i] * (1 - works)
         # The oldest node is kept out of the tables: the two states that merge differ only in it.
-        without, with_oldest, new = (
-            scratch[t & 1, :half],
-            scratch[t & 1, half:],
-            scratch[1 - (t & 1)],
-        )
+        old, new = scratch[j & 1], scratch[1 - (j & 1)]
+        without, with_oldest = old[:half], old[half:]
         works = row[k - 1]
         for i in range(half):
             a, b = without[i], with_oldest[i]
@@ -62,8 +59,8 @@ def sweep(n: int, rows: Floats, is_q: bool, links: Floats) -> tuple[Floats, Floa
         for job in range(first, last):
             scratch[0] = 0
             scratch[0, 1] = SCALE
-            for t in range(0, n + 1, stretch):
-                _advance(n, rows[job], is_q, links, t, min(n + 1, t + stretch), scratch)
+            for j in range(0, n + 1, stretch):
+                _advance(n, rows[job], is_q, links, j, min(n + 1, j + stretch), scratch)
                 yield
             final = scratch[(n + 1) & 1]
             out[:, job] = final[1::2].sum() / SCALE, final[::2].sum() / SCALE

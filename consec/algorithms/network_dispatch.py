@@ -1,0 +1,82 @@
+"""Run Chang, Chen and Hwang's chain on exact chances, by stepping or by powering."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from flint import arb, ctx, fmpq
+
+from consec.algorithms import chang_chen_hwang, costs, dispatch
+from consec.components import Components
+from consec.inputs import refuse_past
+from consec.links import all_links
+from consec.precision import Number, enclose_all, exact_digits
+
+MAX_POWERING_K = 8
+MAX_SWEEP_STEPS = 10**11
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A network with k <= n + 1. `table` holds its links as `consec.links` lays them out."""
+
+    k: int
+    n: int
+    nodes: Components
+    table: Sequence[Sequence[fmpq]]
+
+    def _listed(self, number: Callable[[fmpq], Number]) -> Iterator[chang_chen_hwang.Node]:
+        """Yield nodes 1..n and the target, with their chances converted by `number`."""
+        for j in range(self.n + 1):
+            p = self.nodes.p[j % len(self.nodes.p)] if j < self.n else fmpq(1)
+            links = [(number(x), number(1 - x)) for x in self.table[j % len(self.table)]]
+            yield number(p), number(1 - p), links
+
+    def pair(self, number: Callable[[fmpq], Number]) -> tuple[Number, Number]:
+        """Return (R, U) in the given type of number."""
+        k, n, listed = self.k, self.n, self._listed(number)
+        uniform = self.nodes.identical and len(self.table) == 1
+        if uniform and k <= MAX_POWERING_K and 4**k < 4 * n:
+            return chang_chen_hwang.uniform_chances(k, n, next(listed))
+        instead = (
+            f"sweep goes to {MAX_SWEEP_STEPS:.0e} steps, and identical nodes with links by "
+            f"distance go to any n for k <= {MAX_POWERING_K}"
+        )
+        refuse_past(costs.MAX_STEPS, 2**k * n, "the number of steps, 2^k n,", instead)
+        return chang_chen_hwang.chances(k, listed)
+
+    def balls(self, bits: int, sides: Sequence[int]) -> Sequence[arb]:
+        """Return R (side 0), U (side 1) or both, with `bits` certain bits."""
+
+        def compute() -> list[arb]:
+            pair = dispatch.settle(*self.pair(arb))
+            return [pair[side] for side in sides]
+
+        return enclose_all(compute, bits, dispatch.spare_bits(self.k, self.n))
+
+    def check_exact(self, steps: int) -> None:
+        """Refuse `steps` operations on this network's rationals if they would take too long."""
+        links = [x for row in self.table for x in row]
+        digits = exact_digits(self.nodes.p, self.n) + exact_digits(links, self.n * self.k)
+        costs.check_exact_work(steps, digits)
+
+    def slopes(self, number: Callable[[fmpq], Number]) -> list[Number]:
+        """Return the derivative of R by each node, and then by each of `all_links`."""
+        found = chang_chen_hwang.sensitivities(self.k, list(self._listed(number)))
+        by_link = (found[j - 1][j - i] for i, j in all_links(self.k, self.n))
+        return [*(row[0] for row in found[:-1]), *by_link]
+
+    def slope_balls(self, bits: int) -> Sequence[arb]:
+        """Return `slopes` with `bits` certain bits, and exact zeros."""
+        # Balls cannot prove a difference zero. Whether a part can matter depends only on which
+        # chances are 0 or 1, so halves in place of all the others decide it, in exact arithmetic.
+        halved = cache(lambda: self.slopes(lambda x: x if x.q == 1 else fmpq(1, 2)))
+
+        def settled(i: int, ball: arb) -> arb:
+            doubtful = 0 in ball and not ball.is_zero() and ctx.prec > 4 * bits + 1000
+            return arb(0) if doubtful and not halved()[i] else ball
+
+        def compute() -> list[arb]:
+            return [settled(i, arb(x)) for i, x in enumerate(self.slopes(arb))]
+
+        return enclose_all(compute, bits, 64 + dispatch.spare_bits(self.k, self.n))
