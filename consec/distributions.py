@@ -82,11 +82,7 @@ class Lives:
         """Return (loc, scale) if all components have the same exponential life."""
         if len(self.groups) != 1 or (life := self.groups[0][1]).dist.name != "expon":
             return None
-        given = {
-            "loc": 0,
-            "scale": 1,
-            **dict(zip(("loc", "scale"), life.args, strict=False)),
-            **life.kwds,
-        }
+        positional = dict(zip(("loc", "scale"), life.args, strict=False))
+        given = {"loc": 0, "scale": 1, **positional, **life.kwds}
         loc, scale = (np.unique(given[name]) for name in ("loc", "scale"))
         return (loc[0], scale[0]) if len(loc) == len(scale) == 1 else None

@@ -109,10 +109,8 @@ def _quantiles(system: "System", lives: Lives, failed: Floats, surviving: Floats
         times, passed = middle.view(np.float64), np.empty(len(failed), dtype=bool)
         passed[early] = _chance(system, lives, times[early], 1) >= failed[early]
         passed[~early] = _chance(system, lives, times[~early], 0) <= surviving[~early]
-        low, high = (
-            np.where(passed, low, np.minimum(middle, high - 1)),
-            np.where(passed, middle, high),
-        )
+        low = np.where(passed, low, np.minimum(middle, high - 1))
+        high = np.where(passed, middle, high)
     return high.view(np.float64)
 
 

@@ -153,10 +153,7 @@ CLASSICAL = (
         is_exact=_one_window,
     ),
     Formula(
-        "fu_upper",
-        "upper",
-        _restated("Fu (1985)", "(15)"),
-        lambda x: (1 - x.p * x.t) ** x.windows,
+        "fu_upper", "upper", _restated("Fu (1985)", "(15)"), lambda x: (1 - x.p * x.t) ** x.windows
     ),
     Formula(
         "papastavridis_koutras_upper",

@@ -1,4 +1,4 @@
-"""The subcommand that checks a published table."""
+"""`consec check`: the verdict on each value in a published table."""
 
 from pathlib import Path
 from typing import Annotated

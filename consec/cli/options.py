@@ -11,8 +11,9 @@ from flint import fmpq
 
 from consec.cli.output import note
 from consec.files.numbers import chance_of, count_of, plain_number, value_of
-from consec.files.parts import Part, read_parts
+from consec.files.parts import read_parts
 from consec.inputs import MAX_SIZE, one_of, refuse_past, shown
+from consec.part import Part
 from consec.precision import MAX_DIGITS
 from consec.systems import Circular, Linear, System
 
@@ -101,6 +102,10 @@ class Given:
     p: Any
     parts: Sequence[Part] = ()
 
+    def placed(self, position: int, index: int) -> dict[str, Any]:
+        """Return the start of a row for component `index` at `position`, both counted from 0."""
+        return {"position": position + 1} | ({"name": self.parts[index].name} if self.parts else {})
+
 
 def components(
     n: str | None,
@@ -151,11 +156,7 @@ def values(text: str | None, flag: str) -> list[str]:
         if not steps and first.q * last.q != 1:
             raise ValueError(f"{flag} needs a step, as in {item}:0.01")
         size = int(((last - first) / step).floor()) + 1
-        refuse_past(
-            MAX_TABLE_CELLS,
-            len(found) + size,
-            f"the number of values in {flag}",
-            "use a larger step",
-        )
+        what = f"the number of values in {flag}"
+        refuse_past(MAX_TABLE_CELLS, len(found) + size, what, "use a larger step")
         found += [str(first + i * step) for i in range(size)]
     return found

@@ -16,6 +16,7 @@ from consec.precision import MAX_DIGITS
 
 Item = TypeVar("Item")
 
+BOTH = ("reliability", "unreliability")
 # Digits computed beyond those printed, so that the last printed one is rounded from the true value.
 _GUARD = 10
 
@@ -27,16 +28,19 @@ def guarded(digits: int | None) -> dict[str, Any]:
 
 def written(value: Any, digits: int | None) -> str:
     """Write a result to `digits`, or as a fraction of any size."""
-    return (
-        str(rational(value, "value"))
-        if isinstance(value, Fraction)
-        else decimal(value, digits or 15)
-    )
+    if isinstance(value, Fraction):
+        return str(rational(value, "value"))
+    return decimal(value, digits or 15)
 
 
 def computed(call: Callable[..., Any], digits: int | None, **arguments: Any) -> str:
     """Call the library and write its result."""
     return written(call(**arguments, **guarded(digits)), digits)
+
+
+def both_chances(system: Any, digits: int | None, **arguments: Any) -> dict[str, Any]:
+    """Return a system's reliability and unreliability by name, written out."""
+    return {name: computed(getattr(system, name), digits, **arguments) for name in BOTH}
 
 
 def note(*texts: str) -> None:
@@ -72,11 +76,8 @@ def report(result: Mapping[str, Any], as_json: bool) -> None:
         print(f"{name.replace('_', ' '):<{width}}  {_cell(value)}")
     for records in (value for value in result.values() if isinstance(value, list) and value):
         columns = [name.replace("_", " ") for name in records[0]]
-        print(
-            "\n" * bool(plain)
-            + Table(columns, [[*map(_cell, r.values())] for r in records]).text(),
-            end="",
-        )
+        table = Table(columns, [[*map(_cell, record.values())] for record in records])
+        print("\n" * bool(plain) + table.text(), end="")
 
 
 def _cell(value: Any) -> Any:

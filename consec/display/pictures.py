@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from consec.display import diagrams
-from consec.display.figures import BLACK, STYLE, panels
+from consec.display.figures import STYLE, panels
 from consec.display.tables import printable
 
 MAX_DISCS = 60
@@ -30,11 +30,8 @@ def _palette(axes: Axes, values: Sequence[Any], label: str) -> tuple[list[float]
     """Return the values as floats, and their colours. An infinite one gets the top colour."""
     top = max((value for value in values if value < math.inf), default=0) or 1
     if not 1e-200 < top < 1e200:
-        values, top, label = (
-            [value / top for value in values],
-            1,
-            f"{label}, relative to the largest",
-        )
+        values, top = [value / top for value in values], 1
+        label += ", relative to the largest"
     scale = ScalarMappable(Normalize(0, float(top)), "viridis")
     axes.figure.colorbar(scale, ax=axes, label=label, location="bottom", shrink=0.5, aspect=30)
     return [float(min(value, top)) for value in values], scale.to_rgba
@@ -57,10 +54,8 @@ def _lay_out(
     for (x, y), name in zip(points, names or (), strict=False):
         angle, at = 40.0, (x + 0.15, y - 0.45)
         if circular:
-            angle, outward = (
-                math.degrees(math.atan(y / x)) if x else -90 * math.copysign(1, y),
-                1 + 0.45 / math.hypot(x, y),
-            )
+            angle = math.degrees(math.atan(y / x)) if x else -90 * math.copysign(1, y)
+            outward = 1 + 0.45 / math.hypot(x, y)
             at = (x * outward, y * outward)
         side = "left" if circular and x > 0 else "right"
         axes.text(
@@ -107,7 +102,7 @@ def draw_network(k: int, n: int, values: Mapping[Any, Any]) -> Figure:
         heights, colour = _palette(axes, list(values.values()), "Birnbaum importance")
         shades = {part: colour(height)[:3] for part, height in zip(values, heights, strict=True)}
         for i, j in (part for part in values if isinstance(part, tuple)):
-            diagrams.span(axes, i, j, color=shades.get((i, j), BLACK), linewidth=1.6)
+            diagrams.span(axes, i, j, color=shades[i, j], linewidth=1.6)
         for i in range(n + 2):
             diagrams.disc(axes, diagrams.node_at(i), i, shades.get(i, "white"))
         diagrams.canvas(axes, margin=0.06)

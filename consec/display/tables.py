@@ -8,61 +8,18 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
+from consec.display.escape import (
+    FORMULA,
+    NUMERIC,
+    Verbatim,
+    csv_text,
+    latex_text,
+    markdown_text,
+    printable,
+)
 from consec.display.numbers import power_of_ten
 
-_LATEX = {
-    **{mark: "\\" + mark for mark in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "−": "$-$",
-    "×": r"$\times$",
-    "`": r"\textasciigrave{}",
-    **{raised: f"$^{{{c}}}$" for raised, c in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True)},
-}
-_HTML = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_FORMULA = re.compile(r"(\$[^$]+\$)")
-_NUMERIC = re.compile(r"[-+]?[0-9][0-9.,/]*(e[-+]?[0-9]+)?%?", re.IGNORECASE)
-
-
-class Verbatim(str):
-    """Text from a user. It is never read as a formula, markup or a terminal command."""
-
-
-def printable(text: str) -> str:
-    """Put `text` on one line, and spell out its control characters."""
-    line = re.sub(r"\s", " ", text)
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
-
-
-def markdown_text(cell: object) -> str:
-    """Return `cell` for Markdown: our own text keeps its $formulas$, a user's is escaped."""
-    if not isinstance(cell, Verbatim):
-        return str(cell).replace("|", r"\|")
-    # Jupyter finds formulas after Markdown has removed backslashes, so a dollar needs a span too.
-    marks = r"[\\`*_{}\[\]()#!|~&<>$@]|:(?=//)|(?<=www)\."
-    special = {**_HTML, "$": r"<span>\$</span>", "\\": r"<span>\\</span>"}
-    return re.sub(marks, lambda mark: special.get(mark[0], "\\" + mark[0]), printable(cell))
-
-
-def _latex_text(cell: object) -> str:
-    pieces = [printable(cell)] if isinstance(cell, Verbatim) else _FORMULA.split(str(cell))
-    pieces[::2] = ["".join(_LATEX.get(c, c) for c in piece) for piece in pieces[::2]]
-    return "".join(pieces)
-
-
-def _csv_text(cell: object) -> str:
-    text = str(cell)
-    if not isinstance(cell, Verbatim):
-        return text
-    text = printable(text)
-    runs_in_a_spreadsheet = text.lstrip().startswith(("=", "+", "-", "@"))
-    return "'" + text if runs_in_a_spreadsheet and not _NUMERIC.fullmatch(text) else text
+__all__ = ["Table", "Verbatim", "markdown_text", "printable"]
 
 
 @dataclass(frozen=True)
@@ -82,7 +39,7 @@ class Table:
 
     def _numeric(self, column: int) -> bool:
         return bool(self.rows) and all(
-            _NUMERIC.fullmatch(str(row[column]) or "0") for row in self.rows
+            NUMERIC.fullmatch(str(row[column]) or "0") for row in self.rows
         )
 
     def text(self) -> str:
@@ -103,11 +60,8 @@ class Table:
 
         def formula(cell: object) -> object:
             symbolic = re.fullmatch(r"[knpq](=.*)?|[0-9.]+e[-+]?[0-9]+", str(cell))
-            return (
-                f"${power_of_ten(str(cell))}$"
-                if symbolic and not isinstance(cell, Verbatim)
-                else cell
-            )
+            ours = not isinstance(cell, Verbatim)
+            return f"${power_of_ten(str(cell))}$" if symbolic and ours else cell
 
         return Table([*map(formula, self.columns)], [[*map(formula, row)] for row in self.rows])
 
@@ -120,14 +74,14 @@ class Table:
     def csv(self) -> str:
         """Return the table as CSV."""
         out = io.StringIO()
-        csv.writer(out, lineterminator="\n").writerows(self._cells(_csv_text))
+        csv.writer(out, lineterminator="\n").writerows(self._cells(csv_text))
         return out.getvalue()
 
     def latex(self) -> str:
         """Return a tabular environment. Its formulas need amsmath."""
-        head, *body = cells = self._cells(_latex_text)
+        head, *body = cells = self._cells(latex_text)
         prose = [
-            max(len(_FORMULA.sub("....", row[i])) for row in cells) > 40 for i in range(len(head))
+            max(len(FORMULA.sub("....", row[i])) for row in cells) > 40 for i in range(len(head))
         ]
         wrapped = f"p{{{0.6 / max(1, sum(prose)):.2f}\\linewidth}}"
         spec = ["r" if self._numeric(i) else wrapped if prose[i] else "l" for i in range(len(head))]

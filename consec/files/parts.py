@@ -1,17 +1,16 @@
 """Read a file of components, or of a network's links."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from consec.files.numbers import Size, chance_of, count_of, value_of
 from consec.files.sheet import Sheet, key, read_sheet
-from consec.inputs import Real, rational, shown
-from consec.precision import MAX_DIGITS, enclose_all, result_bits, to_fraction, to_mpf
+from consec.inputs import shown
+from consec.part import Part
+from consec.precision import to_fraction
 
 _CHANCES = {"p": ("p", "reliability", "r"), "q": ("q", "unreliability", "u")}
 _COMPONENTS = {
@@ -24,48 +23,8 @@ _COMPONENTS = {
     "distribution": ("distribution",),
 }
 _NUMBERS = ("p", "q", "shape", "scale", "rate", "mttf")
+_SUMMARIES = ("total", "totals", "sum", "average", "mean")
 _LINKS = {"from": ("from", "i", "source"), "to": ("to", "j", "target"), **_CHANCES}
-
-
-@dataclass(frozen=True)
-class Part:
-    """A component with a fixed chance `p` of working, or a Weibull life (shape 1: exponential)."""
-
-    name: str
-    p: Fraction | None = None
-    shape: Fraction = Fraction(1)
-    scale: Fraction = Fraction(1)
-
-    def chance(self, time: Real | None, digits: int = 40) -> Fraction:
-        """Return the chance that it works at `time`. For a life, p and q both have `digits` digits.
-
-        A chance of working below 1e-80000 comes back as 0.
-        """
-        if self.p is not None:
-            return self.p
-        if time is None:
-            raise ValueError(f"{shown(self.name)} has a lifetime, so give a mission time (--time)")
-        mission, shape, scale = (rational(x, "time") for x in (time, self.shape, self.scale))
-        if mission < 0:
-            raise ValueError(f"time must be 0 or more, got {shown(time)}")
-
-        def both() -> list[arb]:
-            wear = arb(mission / scale) ** shape if mission else arb(0)
-            return [arb(0), arb(1)] if wear > 184_207 else [(-wear).exp(), -(-wear).expm1()]
-
-        bits = result_bits(min(digits, MAX_DIGITS))
-        p, q = (to_mpf(ball, bits) for ball in enclose_all(both, bits))
-        return to_fraction(
-            rational(p, "p") if p < q else 1 - rational(q, f"q of {shown(self.name)}")
-        )
-
-    def lifetime(self) -> Any:
-        """Return its life as a frozen scipy distribution."""
-        from scipy.stats import weibull_min
-
-        if self.p is not None:
-            raise ValueError(f"{shown(self.name)} has a fixed probability, and no lifetime")
-        return weibull_min(float(self.shape), scale=float(self.scale))
 
 
 def _read(
@@ -79,9 +38,8 @@ def _read(
             f"{path} needs columns for {wanted}; it has {', '.join(map(shown, sheet.header))}"
         )
     # A name may look like a number, but says nothing about the decimal mark.
-    return sheet.reading(
-        [i for name, i in columns.items() if name != "name"], columns.get("name")
-    ), columns
+    numeric = [i for name, i in columns.items() if name != "name"]
+    return sheet.reading(numeric, columns.get("name")), columns
 
 
 def _numbers(
@@ -132,13 +90,7 @@ def read_parts(
         found = _numbers(table, columns, row, cells)
         name, family = (cells[columns[c]] if c in columns else "" for c in ("name", "distribution"))
         with table.blame(row):
-            if place == len(table.rows) and key(name) in (
-                "total",
-                "totals",
-                "sum",
-                "average",
-                "mean",
-            ):
+            if place == len(table.rows) and key(name) in _SUMMARIES:
                 raise ValueError(f"{shown(name)} looks like a summary; delete the row or rename it")
             parts.append(_part(str(name or place), found, key(family)))
     return parts, table.notes

@@ -157,13 +157,10 @@ def _entry(
     sheet: Sheet, row: int, column: int, quantity: str, cell: str, known: dict[str, Any]
 ) -> Entry:
     run = quantity == "probability"
-    if missing := [
-        name for name in (("from", "to") if run else ("k",)) + ("n", "p") if name not in known
-    ]:
-        name = {"p": "p or q", "from": "longest_run_from", "to": "longest_run_to"}.get(
-            missing[0], missing[0]
-        )
-        raise ValueError(f"{name} is not given; fill in its column, or give it as an option")
+    needed = {"from": "longest_run_from", "to": "longest_run_to"} if run else {"k": "k"}
+    for name, label in {**needed, "n": "n", "p": "p or q"}.items():
+        if name not in known:
+            raise ValueError(f"{label} is not given; fill in its column, or give it as an option")
     if run and known["from"] > known["to"]:
         raise ValueError("longest_run_from is above longest_run_to")
     text = sheet.number(getattr(cell, "shown", cell), column, "small")
@@ -171,13 +168,8 @@ def _entry(
     if printed.digits and printed.digits > 10_000:
         raise ValueError(f"the value has more digits than the limit of 10,000: {shown(text)}")
     lengths = (known["from"], known["to"]) if run else None
-    system = (
-        known.get("k", 1),
-        known["n"],
-        known["p"],
-        known.get("layout", False),
-        known.get("kind", "F"),
-    )
+    case: dict[str, Any] = {"k": 1, "layout": False, "kind": "F", **known}
+    system = case["k"], case["n"], case["p"], case["layout"], case["kind"]
     return Entry(row, column + 1, quantity, text, printed, *system, lengths)
 
 

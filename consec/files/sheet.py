@@ -1,22 +1,16 @@
-"""The one reader of tables: find the header in a CSV, TSV or xlsx file, and read cells under it."""
+"""A table's header and the cells under it. Every reader of a user's table starts here."""
 
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 
 from consec.files.numbers import Size, decimal_mark, plain_number
-from consec.files.text import decode, read_bytes
-from consec.files.workbook import read_workbook
-from consec.inputs import refuse_past, shown
+from consec.files.rows import Score, header_at, read_rows
+from consec.inputs import shown
 
-MAX_ROWS = 10**6
-_HEADER_WITHIN = 100
 _PERCENT = re.compile(r"\s*(?:[(\[]\s*(?:in\s*)?%\s*[)\]]|,?\s*(?:in\s*)?%)$")
 _TIME_UNIT = re.compile(
     r"\s*[(\[](?:1?/|per )?(?:s|min|h|hrs?|(?:hour|day|year|cycle)s?)[)\]]$", re.I
@@ -25,19 +19,10 @@ _TIME_UNIT = re.compile(
 Row = tuple[int, Sequence[str]]
 
 
-def _clean(cell: str) -> str:
-    """Trim spaces and the invisible marks that pasted text carries. A workbook's number stays."""
-    cleaned = re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", cell).strip()
-    return cell if cleaned == cell else cleaned
-
-
 def key(cell: str) -> str:
     """Return a header or a word without its case, spacing and punctuation, or a trailing unit."""
-    plain = (
-        unicodedata.normalize("NFKC", _TIME_UNIT.sub("", _PERCENT.sub("", cell)))
-        .casefold()
-        .replace("−", "-")
-    )
+    bare = _TIME_UNIT.sub("", _PERCENT.sub("", cell))
+    plain = unicodedata.normalize("NFKC", bare).casefold().replace("−", "-")
     return re.sub(r"""[\s_$*:#"'-]""", "", plain)
 
 
@@ -110,44 +95,9 @@ class Sheet:
             raise ValueError(f"{self.name}, row {row}{where}: {error}") from error
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    if delimiter == " ":
-        return (re.sub(r"\s*=\s*", "=", line).split() for line in text.splitlines())
-    lines = io.StringIO(text, newline=None)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
-def _header_at(
-    rows: Sequence[Sequence[str]], score: Callable[[Sequence[str]], int]
-) -> tuple[int, int]:
-    """Return the best score among the first rows, and minus the place of the first row with it."""
-    cleaned = ([_clean(cell) for cell in row] for row in rows[:_HEADER_WITHIN])
-    return max(((score(row), -i) for i, row in enumerate(cleaned)), default=(0, 0))
-
-
-def _text_rows(
-    text: str, name: str, score: Callable[[Sequence[str]], int]
-) -> tuple[list[list[str]], str]:
-    """Split with the delimiter that gives the best header. In a tie, a comma is a decimal mark."""
-    try:
-        scores = {
-            d: _header_at([*islice(_split(text, d), _HEADER_WITHIN)], score)[0] for d in "\t;,|"
-        }
-        delimiter = max(scores, key=scores.__getitem__) if any(scores.values()) else " "
-        rows = list(_split(text, delimiter))
-    except csv.Error as error:
-        raise ValueError(f"{name} cannot be read as a table: {error}") from error
-    for number, row in enumerate(rows, 1):
-        swallowed = (cell.partition("\n")[2] for cell in row)
-        unclosed = number == len(rows) and text.count('"') % 2
-        if any(rest and (unclosed or rest.count(delimiter) >= len(row) - 1) for rest in swallowed):
-            raise ValueError(f"{name}, row {number}: a quotation mark is never closed on its line")
-    return rows, delimiter
-
-
 def read_sheet(
     path: str | Path,
-    score: Callable[[Sequence[str]], int],
+    score: Score,
     wanted: str,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -156,33 +106,10 @@ def read_sheet(
 
     `score` counts the cells of a row that it knows, and `wanted` describes them for an error.
     """
-    name, data, notes, delimiter = str(path), read_bytes(Path(path)), [], ""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{name} is an old or encrypted workbook; save it as xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        sheets = read_workbook(data, name)
-        fitting = [s for s in sheets if (s == sheet if sheet else _header_at(sheets[s], score)[0])]
-        if len(fitting) > 1 or (sheet and not fitting):
-            raise ValueError(
-                f"{name} has the sheets {', '.join(map(repr, sheets))}; choose one with --sheet"
-            )
-        rows = sheets[fitting[0]] if fitting else []
-        width = max(map(len, rows), default=0)
-        rows = [row + [""] * (width - len(row)) if any(row) else [] for row in rows]
-    elif sheet:
-        raise ValueError(f"{name} is not a workbook, so it has no sheet {shown(sheet)}")
-    else:
-        text, guessed = decode(data, name, encoding)
-        rows, delimiter = _text_rows(text, name, score)
-        if guessed:
-            notes.append(
-                f"{name} is not Unicode, and was read as {guessed}; --encoding overrides that"
-            )
-    refuse_past(MAX_ROWS, len(rows), f"the number of rows in {name}", "split the file")
-    known, place = _header_at(rows, score)
+    name, (rows, delimiter, notes) = str(path), read_rows(path, score, encoding, sheet)
+    known, place = header_at(rows, score)
     if not known:
         raise ValueError(f"{name} has no header row that names {wanted}")
-    rows = [[_clean(cell) for cell in row] for row in rows]
     return Sheet(name, rows[-place], _body(name, rows, -place), rows[:-place], notes, delimiter)
 
 

@@ -1,0 +1,85 @@
+"""`consec longest-run`: the longest run, and the wait for a run."""
+
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from consec.cli import options as o
+from consec.cli.output import computed, note, report
+from consec.runs import LongestRun, expected_wait, trials_needed
+
+_LISTED_LENGTHS = 40
+
+
+def _distribution(run: LongestRun, lengths: list[int] | None, digits: int | None) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    if lengths is None:
+        try:
+            result = {"mean": computed(run.mean, digits), "variance": computed(run.var, digits)}
+        except ValueError as error:
+            note(f"the mean and variance are left out: {str(error).partition(';')[0]}")
+        result |= {"median": run.ppf("1/2")}
+        low, high = run.ppf("0.001"), run.ppf("0.999")
+        lengths = list(range(low, high + 1, 1 + (high - low) // _LISTED_LENGTHS))
+    columns = {"pmf": run.pmf, "cdf": run.cdf, "sf": run.sf}
+    rows = [
+        {"length": m} | {name: computed(call, digits, m=m) for name, call in columns.items()}
+        for m in lengths
+    ]
+    return result | {"distribution": rows}
+
+
+def longest_run(
+    n: Annotated[str | None, o.text_option("--n", "N", "The number of trials.")] = None,
+    p: Annotated[str, typer.Option("--p", metavar="P", help="The chance of the outcome.")] = "1/2",
+    either: Annotated[bool, typer.Option("--either", help="Count runs of either outcome.")] = False,
+    lengths: Annotated[
+        str | None, o.text_option("--lengths", "LIST", "Only these lengths, such as 5:10.")
+    ] = None,
+    quantile: Annotated[
+        str | None, o.text_option("--quantile", "LEVEL", "Only this quantile.")
+    ] = None,
+    k: Annotated[str | None, o.text_option("--k", "K", "Ask about a run of at least K.")] = None,
+    chance: Annotated[
+        str | None,
+        o.text_option("--chance", "C", "With --k: the fewest trials that give this chance."),
+    ] = None,
+    digits: o.Digits = None,
+    exact: o.Exact = False,
+    as_json: o.Json = False,
+) -> None:
+    """Print the distribution of the longest run in n trials, or the wait for a run.
+
+    pmf, cdf and sf are the chances of exactly, at most, and more than that length.
+
+    Examples:
+      consec longest-run --n 100
+      consec longest-run --n 1e18 --p 0.6 --either --quantile 0.99
+      consec longest-run --n 10 --k 3 --exact
+      consec longest-run --k 10 --chance 0.5
+    """
+    wanted, success = o.accuracy(digits, exact), o.chance(p, "--p")
+    if (n is None and (k is None or lengths or quantile)) or (chance and k is None):
+        raise ValueError("--chance needs --k" if chance and k is None else "--n is needed")
+    result: dict[str, Any] = {}
+    run = LongestRun(o.count(n or "0", "--n"), success, either)
+    if k is not None:
+        size = o.count(k, "--k", 1)
+        if n is not None:
+            result["chance_of_a_run"] = computed(run.sf, wanted, m=size - 1)
+        result["expected_wait"] = computed(
+            partial(expected_wait, size), wanted, p=success, either=either
+        )
+        if chance is not None:
+            result["trials_needed"] = trials_needed(
+                size, o.chance(chance, "--chance"), p=success, either=either
+            )
+    if quantile is not None:
+        result["quantile"] = run.ppf(o.chance(quantile, "--quantile"))
+    if lengths is not None or not result:
+        listed = None
+        if lengths is not None:
+            listed = [o.count(m, "--lengths") for m in o.values(lengths, "--lengths")]
+        result |= _distribution(run, listed, wanted)
+    report(result, as_json)
