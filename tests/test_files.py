@@ -242,3 +242,16 @@ def test_a_workbook_reads_as_it_displays(workbook):
     book["data"].merge_cells("B3:B4")
     book.save(path)
     assert essence(check(path)) == [(2, 10, "0.9", "agrees", 4)] * 2
+
+
+def test_a_component_with_a_rate_of_zero_never_fails(saved):
+    parts, _ = read_parts(saved("name,rate\nA,0\nB,0.5\n"))
+    assert [part.chance(10**9) for part in parts] == [1, 0]
+    with pytest.raises(ValueError, match="mttf must be from"):
+        read_parts(saved("name,mttf\nA,0\n"))
+
+
+@pytest.mark.parametrize("option", [{"values": "unreliability"}, {"across": "p"}])
+def test_an_option_for_wide_tables_is_not_dropped_in_silence(saved, option):
+    assert check(saved(CLEAN)).notes == []
+    assert "were not used" in check(saved(CLEAN), **option).notes[0]

@@ -57,8 +57,9 @@ def _numbers(
                     if found.setdefault("p", p) != p:
                         raise ValueError("p and q do not add up to 1")
                 else:
-                    found[name] = value_of(text, name)
-                    if not fmpq(1, 10**300) <= found[name] <= 10**300:
+                    value = found[name] = value_of(text, name)
+                    never_fails = name == "rate" and value == 0
+                    if not (never_fails or fmpq(1, 10**300) <= value <= 10**300):
                         raise ValueError(f"{name} must be from 1e-300 to 1e300, got {shown(text)}")
     return found
 
@@ -72,6 +73,8 @@ def _part(name: str, found: dict[str, fmpq], family: str) -> Part:
     exponential = given in ({"rate"}, {"mttf"}) or (given == {"scale"} and family)
     if exponential and family in ("", "exponential"):
         ((parameter, value),) = found.items()
+        if value == 0:  # At a rate of 0 it never fails.
+            return Part(name, Fraction(1))
         return Part(name, scale=to_fraction(1 / value if parameter == "rate" else value))
     raise ValueError(
         "give p or q, or a Weibull shape and scale, or an exponential rate or mttf; "

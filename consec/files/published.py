@@ -217,6 +217,8 @@ def read_published(
     if not entries:
         raise ValueError(f"{path} has no values under its header")
     notes = [f"{path} is a wide table, and its values were read as {values}"] * bool(settings)
+    if not settings and (across or values != "reliability"):
+        notes.append(f"{path} names its columns of values, so --across and --values were not used")
     if blanks := len(targets) * len(sheet.rows) - len(entries):
         notes.append(f"{path}: {blanks:,} cells had no value to check")
     return entries, [*sheet.notes, *notes]
