@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, permutations
+from operator import itemgetter
 
 import mpmath
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 from numpy.typing import NDArray
 
 from consec import importance
-from consec.algorithms import pivots
+from consec.algorithms import pivots, recurrence
 from consec.components import Chances, Components, read_components
 from consec.inputs import refuse_past
 from consec.precision import Result, enclose_all, result_bits, to_float, to_mpf, working_precision
@@ -20,6 +21,7 @@ from consec.systems import System, check_system
 MAX_EXACT_N = 9
 MAX_N = 10**5
 _MOST_SWAPPING_STEPS = 2 * 10**8
+_ORDERS_AT_ONCE = 1000
 
 Orders = NDArray[np.intp]
 
@@ -79,12 +81,19 @@ class _Problem:
         }
         orders = np.array(list(distinct.values()))
         losses = self.losses(orders)
+        near = orders[losses <= losses.min() + 1e-9]
+        batches = np.array_split(near, 1 + len(near) // _ORDERS_AT_ONCE)
+        return list(max(map(self._exactly_best, batches), key=itemgetter(0))[1].tolist())
 
-        def exactly(order: Sequence[int]) -> fmpq:
-            p = [self.p[i] for i in order]
-            return fmpq(self.system.pair(Components.working(*p), True)[0])
-
-        return list(max(orders[losses <= losses.min() + 1e-9].tolist(), key=exactly))
+    def _exactly_best(self, orders: Orders) -> tuple[fmpz, Orders]:
+        """Return the best order, after its merit: R or -U times the denominator that all share."""
+        p, q = np.array([(x.p, x.q - x.p) for x in self.p], dtype=object).T[:, orders.T]
+        k, n, circular = self.system.k, self.system.n, self.system.circular
+        if self.system.kind == "F":
+            merits = recurrence.chances(k, n, list(p), list(q), circular)[0]
+        else:
+            merits = -recurrence.chances(k, n, list(q), list(p), circular)[0]
+        return merits.max(), orders[merits.argmax()]
 
     def _by_importance(self, order: Orders) -> Iterator[Orders]:
         """Give the best components to the positions that matter most, again and again."""

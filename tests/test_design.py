@@ -69,11 +69,16 @@ def test_the_best_order_matches_all_permutations(layout, kind, n):
         )
 
 
-def test_search_settles_differences_that_floats_cannot_see():
-    qs = [Fraction(1, 10) + Fraction(i, 10**30) for i in (3, 0, 5, 1, 4, 2)]
-    line, best = Linear(3, 6), best_order(Linear(3, 6), q=qs)
-    assert line.reliability(q=[qs[i] for i in best.order], exact=True) == max(
-        line.reliability(q=order, exact=True) for order in permutations(qs)
+@both_layouts
+@pytest.mark.parametrize("kind", "FG")
+@pytest.mark.parametrize("base", [Fraction(1, 10), Fraction(0), 1 - Fraction(1, 10**119)])
+def test_search_settles_differences_that_floats_cannot_see(layout, kind, base, monkeypatch):
+    monkeypatch.setattr(ordering, "_ORDERS_AT_ONCE", 7)
+    qs = [base + Fraction(i, 10**120) for i in (3, 6, 5, 1, 4, 2)]
+    system = layout(3, 6, kind)
+    best = best_order(system, q=qs)
+    assert system.reliability(q=[qs[i] for i in best.order], exact=True) == max(
+        system.reliability(q=order, exact=True) for order in permutations(qs)
     )
 
 
