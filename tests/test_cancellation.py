@@ -96,6 +96,8 @@ def test_latex_is_shortened():
     [
         (Circular(2, 30, "G"), f"{c.total_terms(2, 30):,}"),
         (Linear(20, 20), "1,048,575"),
+        (Linear(30, 30), f"{2**30 - 1:,}"),
+        (Linear(30, 31), f"{2**30 - 1:,}"),  # Any set of the inner 29, with both ends or neither.
         (Circular(3, 200), "about"),
         (Linear(10**6, 10**18), "about"),
         (Circular(3, 10**18, "G"), "about"),
@@ -104,3 +106,12 @@ def test_latex_is_shortened():
 def test_a_huge_expansion_is_refused_with_its_count(system, count):
     with pytest.raises(ValueError, match=f"number of terms is {count}"):
         system.terms()
+
+
+@pytest.mark.parametrize("k", range(1, 8))
+def test_the_count_in_a_refusal_is_that_of_the_expansion(k, monkeypatch):
+    counts = {n: len(Linear(k, n).terms()) for n in range(k, 17)}
+    monkeypatch.setattr("consec.cancellation.expand.MAX_TERMS", 0)
+    for n, count in counts.items():
+        with pytest.raises(ValueError, match=f"^the number of terms is {count:,},"):
+            Linear(k, n).terms()

@@ -1,6 +1,6 @@
 """The whole polynomial of a line or circle, refused at once if it is too large to hold."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import chain
 
@@ -13,6 +13,7 @@ from consec.cancellation.terms import nonzero_terms
 from consec.inputs import refuse_past
 
 MAX_N = 3000
+_MOST_COUNTING_STEPS = 10**6
 _INSTEAD = "use coefficients(), or consec.cancellation for single terms and counts"
 
 # For an F system, the coefficient of a set S sums (-1)^(|S| - |T|) over its working subsets T.
@@ -27,13 +28,17 @@ def _next_windows(window: Window) -> tuple[Window, Window]:
 
 
 def _line_count(k: int, n: int) -> int:
-    counts = Counter({(0,) * (k - 1) + (1,): 1})
+    """Count the terms of an F line in O(nk) sums.
+
+    The running total s(m) of the sums above is s(m-k-1) if m is in S, and s(m-1) if not. It is 1
+    at 0 and 0 before, and S has a term if s(n) and s(n-k) differ. So follow both back: rows[-1][d]
+    counts the sets within 1..m for which s(m) and s(m-d) differ.
+    """
+    rows = deque([[0] * (k + 1)] * (k - 1) + [[0] + [1] * k], maxlen=k)
     for _ in range(n):
-        counts, before = Counter(), counts
-        for window, count in before.items():
-            for following in _next_windows(window):
-                counts[following] += count
-    return sum(count for window, count in counts.items() if sum(window))
+        counts = (rows[-1][d - 1] + (rows[-d][k + 1 - d] << d - 1) for d in range(1, k + 1))
+        rows.append([0, *counts])
+    return rows[-1][k]
 
 
 def _line_terms(k: int, first: int, last: int, failed_after: int) -> Iterator[tuple[Term, int]]:
@@ -71,7 +76,7 @@ def _size(k: int, n: int, circular: bool, kind: str) -> tuple[str, float]:
             return "the number of terms", total_terms(k, n, circular=circular)
         return "roughly, the number of terms", growth_rate(min(k, 10**18)) ** n
     # Setting a component to 1 cannot add terms. It opens a ring, and cuts a line into blocks.
-    if k <= 20 and n <= 300:
+    if n <= MAX_N and k * n <= _MOST_COUNTING_STEPS:
         count = _line_count(k, n - circular)
         return "a lower bound on the number of terms" if circular else "the number of terms", count
     blocks = max(1, n // (k + 1))
