@@ -27,6 +27,8 @@ class Claim:
         """Return the claim as one paragraph of Markdown."""
         printed = f"Printed: {self.printed}" if self.printed else ""
         computed = f"Computed: {self.computed}" if self.computed else ""
+        if self.printed == "holds":  # The statement itself is what was printed.
+            printed, computed = "", f"It {self.computed}"
         checked = f"Checked: {self.checked}" if self.checked else ""
         parts = (self.statement, printed, computed, checked, self.note)
         body = " ".join(part.rstrip(".") + "." for part in parts if part)
