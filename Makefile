@@ -46,9 +46,9 @@ report: $(READY) ## Report on your own system: FILE=parts.csv K=3 TIME=2000, and
 book: figures ## Build the static site in out/book
 	@$(PIPELINE) book
 
-book-test: book ## Open the site in headless Chromium, which must be on the PATH
+book-test: book ## Open the site and the plain notebooks in headless Chromium, which must be on the PATH
 	$(PY) -m uv pip install --quiet --python $(PY) --requirement pyproject.toml --extra browser
-	$(PY) -m pytest -q book/test_in_browser.py
+	$(PY) -m pytest -q book/test_*.py
 
 package-test: $(READY) ## Install a wheel and a git checkout in new environments, and try each
 	$(PY) -m pytest -q tests/installed.py
