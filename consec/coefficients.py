@@ -11,7 +11,7 @@ from itertools import pairwise
 from flint import fmpq, fmpz_poly
 
 from consec.algorithms.de_moivre import all_terms, binomial, factor
-from consec.inputs import refuse_past, whole
+from consec.inputs import flag, refuse_past, whole
 from consec.precision import check_exact_size, to_fraction
 
 MAX_N = 30_000
@@ -96,6 +96,7 @@ def coefficient_bounds(k: int, n: int, i: int, *, clipped: bool = True) -> tuple
     ((0, 1072), 1016)
     """
     k, n, i = _arguments(k, n, i)
+    clipped = flag(clipped, "clipped")
     every, lower, upper = (_alternating_sum(k, n, i, last) for last in range(3))
     return (max(0, lower), min(every, upper)) if clipped else (lower, upper)
 

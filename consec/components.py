@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from consec.inputs import Real, p_or_q, probability, shown
+from consec.inputs import flag, Real, p_or_q, probability, shown
 from consec.precision import to_float
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -112,7 +112,7 @@ def read_rows(
     """Return a sweep's chances with a row for each system, whether they are q, and its shape."""
     name, values = p_or_q(p, q)
     given = read_floats(values, name)
-    if per_component and given.shape[-1:] != (n,):
+    if flag(per_component, "per_component") and given.shape[-1:] != (n,):
         raise ValueError(
             f"with per_component=True the last axis of {name} must hold n = {n} components, "
             f"got shape {given.shape}"

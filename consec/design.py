@@ -7,7 +7,7 @@ from functools import partial
 from flint import fmpq
 
 from consec.components import Components, read_components
-from consec.inputs import MAX_EXPONENT, Real, p_or_q, probability, shown, whole
+from consec.inputs import flag, MAX_EXPONENT, Real, p_or_q, probability, shown, whole
 from consec.search import first_true, reaches
 from consec.systems import Circular, Linear, System, check_system
 
@@ -17,7 +17,8 @@ def _meets(
 ) -> Callable[[int, int], bool]:
     goal, (name, given) = probability(target, "target"), p_or_q(p, q)
     probability(given, name)  # One number: a list has no meaning while the size is open.
-    components, layout = read_components(1, p, q), Circular if circular else Linear
+    components = read_components(1, p, q)
+    layout = Circular if flag(circular, "circular") else Linear
     return lambda k, n: reaches(partial(layout(k, n, kind).pair, components), goal)
 
 
@@ -49,8 +50,8 @@ def smallest_k(
     >>> smallest_k(1000, "1 - 1e-20", q="0.01")
     12
     """
-    meets = _meets(target, p, q, circular, "F")
-    return _found(first_true(lambda k: meets(k, n), 1, whole(n, "n") + 1), "no k", target)
+    meets, n = _meets(target, p, q, circular, "F"), whole(n, "n")
+    return first_true(lambda k: meets(k, n), 1, n + 1) or n + 1
 
 
 def smallest_n(
@@ -103,5 +104,6 @@ def required_p(system: System, target: Real, *, digits: int = 15) -> Decimal:
     power = first_true(lambda e: passed((e + 1) * decade - 1), 0, MAX_EXPONENT - digits)
     start = decade * _found(power, f"no p or q above 1e-{MAX_EXPONENT} just", target)
     index = _found(first_true(passed, start, start + decade), "no p", target)
-    top, places = candidate(index - small_p)
+    # Counting p down, the first to pass falls short, so take the one before it.
+    top, places = candidate(index - 1 if small_p else index)
     return Decimal((0, Decimal(top).as_tuple().digits, -places))

@@ -1,6 +1,7 @@
 """How much each component matters."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 from typing import TYPE_CHECKING
 
 import mpmath
@@ -55,7 +56,9 @@ def check_size(system: "System") -> int:
 
 def _values(system: "System", components: Components, measure: str, number: Number) -> list[Number]:
     """Return the measure for each component, and None where it is infinite."""
-    pairs, values = [(number(p), number(q)) for p, q in components.each(system.n)], []
+    # Long rationals are slow to convert, so each is converted once, before the pattern repeats.
+    period = [(number(p), number(q)) for p, q in components.each(len(components.p))]
+    pairs, values = list(islice(cycle(period), system.n)), []
     for (_, q), (_, critical, lost) in zip(pairs, pivot_cases(system, pairs), strict=True):
         top, bottom = MEASURES[measure](q, critical, lost, lost + q * critical)
         if bottom == 0 and (top == 0 or measure != "risk_reduction_worth"):
@@ -81,7 +84,7 @@ def importance(
     bits, steps = result_bits(digits, exact), check_size(system)
     if measure != "structural" or p is not None or q is not None:
         components = read_components(system.n, p, q)
-    if measure == "structural":
+    if measure == "structural":  # It needs no p, but one that is given has been checked.
         components = read_components(system.n, "1/2", None)
     if exact:
         costs.check_exact_work(3000 * steps, exact_digits(components.p, system.n))

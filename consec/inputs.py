@@ -116,6 +116,13 @@ def whole(value: object, name: str, low: int = 0, high: int = MAX_SIZE) -> int:
     return int(number.p)
 
 
+def flag(value: object, name: str) -> bool:
+    """Return `value` as a bool. Text is refused, since "no" would count as true."""
+    if not isinstance(value, int | np.integer | np.bool_ | None):
+        raise TypeError(f"{name} must be True or False, got {shown(value)}")
+    return bool(value)
+
+
 def one_of(value: object, name: str, choices: Collection[str]) -> str:
     """Return `value` if it is among `choices`."""
     if not isinstance(value, str) or value not in choices:

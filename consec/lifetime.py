@@ -14,7 +14,7 @@ from consec import importance
 from consec.algorithms.de_moivre import binomial
 from consec.components import Components, Floats
 from consec.distributions import Lives
-from consec.inputs import probability, rational, shown
+from consec.inputs import flag, probability, rational, shown
 from consec.precision import enclose_all, to_float, to_fraction
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def mttf(system: "System", lifetimes: Any, exact: bool) -> Any:
     """Return the mean life: the integral of the survival curve over the logarithm of time."""
     from scipy.integrate import cubature
 
-    lives = Lives(system.n, lifetimes)
+    lives, exact = Lives(system.n, lifetimes), flag(exact, "exact")
     if system.k > system.n:
         return math.inf if system.kind == "F" else Fraction(0) if exact else 0.0
     if exact:

@@ -21,7 +21,7 @@ from consec.systems import System, check_system
 MAX_EXACT_N = 9
 MAX_N = 10**5
 _MOST_SWAPPING_STEPS = 2 * 10**8
-_ORDERS_AT_ONCE = 1000
+_BITS_AT_ONCE = 3 * 10**6
 
 Orders = NDArray[np.intp]
 
@@ -82,12 +82,14 @@ class _Problem:
         orders = np.array(list(distinct.values()))
         losses = self.losses(orders)
         near = orders[losses <= losses.min() + 1e-9]
-        batches = np.array_split(near, 1 + len(near) // _ORDERS_AT_ONCE)
+        size = 1 + _BITS_AT_ONCE // sum(x.q.bit_length() for x in self.p)
+        batches = (near[i : i + size] for i in range(0, len(near), size))
         return list(max(map(self._exactly_best, batches), key=itemgetter(0))[1].tolist())
 
     def _exactly_best(self, orders: Orders) -> tuple[fmpz, Orders]:
         """Return the best order, after its merit: R or -U times the denominator that all share."""
-        p, q = np.array([(x.p, x.q - x.p) for x in self.p], dtype=object).T[:, orders.T]
+        tops = np.array([(x.numer(), (1 - x).numer()) for x in self.p], dtype=object)
+        p, q = tops[orders].T  # A row for each position, and a column for each order.
         k, n, circular = self.system.k, self.system.n, self.system.circular
         if self.system.kind == "F":
             merits = recurrence.chances(k, n, list(p), list(q), circular)[0]

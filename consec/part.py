@@ -9,6 +9,8 @@ from flint import arb
 from consec.inputs import Real, rational, shown
 from consec.precision import MAX_DIGITS, enclose_all, result_bits, to_fraction, to_mpf
 
+_WORN_OUT = 184_207  # 80,000 log 10: past this, the chance of working is below 1e-80000.
+
 
 @dataclass(frozen=True)
 class Part:
@@ -34,7 +36,7 @@ class Part:
 
         def both() -> list[arb]:
             wear = arb(mission / scale) ** shape if mission else arb(0)
-            return [arb(0), arb(1)] if wear > 184_207 else [(-wear).exp(), -(-wear).expm1()]
+            return [arb(0), arb(1)] if wear > _WORN_OUT else [(-wear).exp(), -(-wear).expm1()]
 
         bits = result_bits(min(digits, MAX_DIGITS))
         p, q = (to_mpf(ball, bits) for ball in enclose_all(both, bits))

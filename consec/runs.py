@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch, either_run
 from consec.components import Components
-from consec.inputs import Real, probability, rational, refuse_past, shown, whole
+from consec.inputs import flag, Real, probability, rational, refuse_past, shown, whole
 from consec.precision import (
     Number,
     Result,
@@ -69,6 +69,7 @@ class LongestRun:
     def between(self, low: int, high: int, exact: bool) -> Number:
         """Return the chance of a length from `low` to `high`, in the form of `pair`."""
         (below, from_low), (up_to_high, above) = self.pair(low - 1, exact), self.pair(high, exact)
+        # Both differences are the answer. That of the smaller numbers cancels less.
         return up_to_high - below if up_to_high < from_low else from_low - above
 
     def _result(self, value: Callable[[bool], Number], digits: int | None, exact: bool) -> Result:
@@ -142,6 +143,7 @@ def expected_wait(
     (Fraction(14, 1), Fraction(7, 1))
     """
     k, chance, bits = whole(k, "k", 1), probability(p, "p"), result_bits(digits, exact)
+    either = flag(either, "either")
     if chance == 0 and not either:
         return mpmath.inf
 
@@ -164,6 +166,7 @@ def trials_needed(k: int, chance: Real, *, p: Real, either: bool = False) -> int
     10
     """
     k, target, success = whole(k, "k", 1), probability(chance, "chance"), probability(p, "p")
+    either = flag(either, "either")
 
     def enough(n: int) -> bool:
         return reaches(lambda exact: _no_run(k, n, success, either, exact)[::-1], target)

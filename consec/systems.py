@@ -276,6 +276,7 @@ class System:
         measure = "structural" if p is None and q is None and measure == "birnbaum" else measure
         values = self.importance(p=p, q=q, measure=measure, digits=15)
         label = f"Importance: {measure.replace('_', ' ').replace('birnbaum', 'Birnbaum')}"
+        names = None if names is None else list(names)
         return pictures.draw_system(self.n, self.circular, values, label, names)
 
     def _repr_markdown_(self) -> str:

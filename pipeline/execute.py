@@ -1,4 +1,4 @@
-"""Execute one notebook with papermill, in a scratch folder."""
+"""Execute one notebook with papermill, sending what it saves to a scratch folder."""
 
 import os
 import re

@@ -7,6 +7,7 @@ faster than polynomials of balls whose coefficients span many orders of magnitud
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from flint import arb, ctx, fmpz, fmpz_poly
 
@@ -74,7 +75,4 @@ class FixedPointRing:
 
 
 def _ceiling(exact: arb) -> fmpz:
-    mantissa, exponent = exact.man_exp()
-    if exponent >= 0:
-        return mantissa << int(exponent)
-    return -(-mantissa >> int(min(-exponent, fmpz(mantissa.bit_length() + 1))))
+    return cast(fmpz, exact.ceil().unique_fmpz())

@@ -13,7 +13,7 @@ from consec.links import all_links
 from consec.precision import Number, enclose_all, exact_digits
 
 MAX_POWERING_K = 8
-MAX_SWEEP_STEPS = 10**11
+MAX_SWEEP_STEPS = 10**11  # Network.sweep keeps to it. It is here so that a refusal can name it.
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,7 @@ class Chain:
         halved = cache(lambda: self.slopes(lambda x: x if x.q == 1 else fmpq(1, 2)))
 
         def settled(i: int, ball: arb) -> arb:
+            # The exact pass is slow, so it waits until more precision has plainly not helped.
             doubtful = 0 in ball and not ball.is_zero() and ctx.prec > 4 * bits + 1000
             return arb(0) if doubtful and not halved()[i] else ball
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from consec.algorithms import fiduccia
 from consec.cancellation.terms import block_lengths
-from consec.inputs import refuse_past, whole
+from consec.inputs import flag, refuse_past, whole
 
 MAX_SUBPARTITIONS = 10**6
 MAX_COUNT_WORK = 10**8
@@ -67,7 +67,7 @@ def total_terms(k: int, n: int, *, circular: bool = True) -> int:
     >>> total_terms(2, 15), total_terms(2, 3, circular=False)
     (2744, 3)
     """
-    k, n = whole(k, "k", 1), whole(n, "n")
+    k, n, circular = whole(k, "k", 1), whole(n, "n"), flag(circular, "circular")
     if n <= k:
         return int(n == k)
     # The growth rate is below 1 + 2 log(k+2)/(k+1), and k+1 numbers of that size are held.

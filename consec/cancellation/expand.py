@@ -32,7 +32,8 @@ def _line_count(k: int, n: int) -> int:
 
     The running total s(m) of the sums above is s(m-k-1) if m is in S, and s(m-1) if not. It is 1
     at 0 and 0 before, and S has a term if s(n) and s(n-k) differ. So follow both back: rows[-1][d]
-    counts the sets within 1..m for which s(m) and s(m-d) differ.
+    counts the sets within 1..m for which s(m) and s(m-d) differ. With m out of S, that is the
+    question for m-1 and m-d. With m in S it is that for m-d and m-k-1, and d-1 places are free.
     """
     rows = deque([[0] * (k + 1)] * (k - 1) + [[0] + [1] * k], maxlen=k)
     for _ in range(n):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from consec.cancellation.polynomial import Term
-from consec.inputs import whole
+from consec.inputs import flag, whole
 
 
 def maximal_coefficient(k: int, n: int, *, circular: bool = True) -> int:
@@ -14,7 +14,7 @@ def maximal_coefficient(k: int, n: int, *, circular: bool = True) -> int:
     >>> maximal_coefficient(3, 8), [maximal_coefficient(3, n, circular=False) for n in range(2, 9)]
     (-3, [0, 1, -1, 0, 0, 1, -1])
     """
-    k, n = whole(k, "k", 1), whole(n, "n")
+    k, n, circular = whole(k, "k", 1), whole(n, "n"), flag(circular, "circular")
     if n < k:
         return 0
     if circular:
@@ -34,7 +34,7 @@ def term_coefficient(k: int, n: int, components: Iterable[int], *, circular: boo
     >>> term_coefficient(2, 10**9, [1, 10**9, 5, 6, 7])
     1
     """
-    k, n = whole(k, "k", 1), whole(n, "n")
+    k, n, circular = whole(k, "k", 1), whole(n, "n"), flag(circular, "circular")
     term = sorted({whole(c, "a component", 1, n) for c in components})
     if len(term) in (0, n):
         return maximal_coefficient(k, len(term), circular=circular)
@@ -59,7 +59,7 @@ def nonzero_terms(k: int, n: int, *, circular: bool = True) -> Iterator[tuple[Te
     >>> sorted(nonzero_terms(2, 3))
     [((1, 2), 1), ((1, 2, 3), -2), ((1, 3), 1), ((2, 3), 1)]
     """
-    k, n = whole(k, "k", 1), whole(n, "n")
+    k, n, circular = whole(k, "k", 1), whole(n, "n"), flag(circular, "circular")
     if not circular:
         yield from (entry for entry in _placings(k, 1, n, (), -1) if entry[0])
         return

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from consec.cli import check, design, importance, longest_run, network, reliability, table
-from consec.display.tables import printable
+from consec.display.escape import printable
 
 app = typer.Typer(
     help="Consecutive-k-out-of-n systems, with every digit proved.\n\n"

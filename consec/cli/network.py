@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from consec.cli import options as o
+from consec.cli.given import Given, read_given
 from consec.cli.output import both_chances, note, report
+from consec.files.numbers import NUMBER_LIKE
 from consec.files.parts import read_link_file
 from consec.networks import Network
 
@@ -29,6 +31,7 @@ def network(
     time: o.Time = None,
     encoding: o.Encoding = None,
     sheet: o.SheetName = None,
+    links_sheet: Annotated[str | None, o.text_option("--links-sheet", "NAME", "The sheet that holds the links.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Print the same for a network whose links can fail as well as its nodes.
@@ -41,17 +44,24 @@ def network(
       consec network --k 2 --components nodes.csv --links links.csv
     """
     wanted = o.accuracy(digits, exact)
-    given = o.components(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
-    net, chances = Network(o.count(k, "--k", 1), given.n), _links(links, encoding)
+    given = read_given(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
+    net, chances = Network(o.count(k, "--k", 1), given.n), _links(links, encoding, links_sheet)
     report(both_chances(net, wanted, p=given.p, links=chances), as_json)
 
 
-def _links(text: str | None, encoding: str | None) -> Any:
-    if text is None:
-        return None
-    if not set(text) <= set("0123456789.,/%eE+-^ "):
-        chances, notes = read_link_file(Path(text), encoding=encoding)
-        note(*notes)
-        return chances
+def _links(text: str | None, encoding: str | None, sheet: str | None) -> Any:
+    if text is None or NUMBER_LIKE.fullmatch(text.lstrip("+- ") or "0"):
+        if sheet:
+            raise ValueError("--links-sheet needs a workbook in --links")
+        return None if text is None else _listed(text)
+    try:
+        chances, notes = read_link_file(Path(text), encoding=encoding, sheet=sheet)
+    except ValueError as error:
+        raise ValueError(str(error).replace("--sheet", "--links-sheet")) from error
+    note(*notes)
+    return chances
+
+
+def _listed(text: str) -> Any:
     listed = [o.chance(item, "--links") for item in text.split(",")]
     return listed[0] if len(listed) == 1 else listed

@@ -94,49 +94,6 @@ def system_of(k: int, n: int, circular: bool, kind: str | None) -> System:
     return (Circular if circular else Linear)(k, n, kind_of(kind))
 
 
-@dataclass(frozen=True)
-class Given:
-    """The components that the options describe: one p for all, or a list from a file."""
-
-    n: int
-    p: Any
-    parts: Sequence[Part] = ()
-
-    def placed(self, position: int, index: int) -> dict[str, Any]:
-        """Return the start of a row for component `index` at `position`, both counted from 0."""
-        return {"position": position + 1} | ({"name": self.parts[index].name} if self.parts else {})
-
-
-def components(
-    n: str | None,
-    p: str | None,
-    q: str | None,
-    file: Path | None,
-    time: str | None,
-    digits: int | None,
-    **how: str | None,
-) -> Given:
-    """Read --n with --p or --q, or else --components."""
-    if file is None:
-        if time is not None:
-            raise ValueError("--time needs --components, a file that holds lifetimes")
-        return Given(count(n, "--n"), working_chance(p, q))
-    if p is not None or q is not None:
-        raise ValueError("give --components or one of --p and --q, not both")
-    parts, notes = read_parts(file, **how)
-    note(*notes)
-    if n is not None and count(n, "--n") != len(parts):
-        raise ValueError(f"--n is {n}, but {file} holds {len(parts)} components")
-    mission = None if time is None else value_of(plain_number(time, ".", "any"), "--time")
-    if digits is None and any(part.p is None for part in parts):
-        raise ValueError(f"the lifetimes in {file} give no exact chances; use --digits")
-    # Twenty more digits in each chance leave the system's untouched, for any file that we accept.
-    chances = [part.chance(mission, (digits or 0) + 20) for part in parts]
-    if any(part.p is None and chance == 0 for part, chance in zip(parts, chances, strict=True)):
-        note("a component's chance of working is below 1e-80000, and was taken as 0")
-    return Given(len(parts), chances, parts)
-
-
 def values(text: str | None, flag: str) -> list[str]:
     """Expand a list such as 2,3,5 whose items may be ranges first:last or first:last:step."""
     if text is None:

@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.progress import track
 
 from consec.display.numbers import decimal
-from consec.display.tables import Table, printable
+from consec.display.escape import printable
+from consec.display.tables import Table
 from consec.inputs import rational
 from consec.precision import MAX_DIGITS
 

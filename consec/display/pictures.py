@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from consec.display import diagrams
 from consec.display.figures import STYLE, panels
-from consec.display.tables import printable
+from consec.display.escape import printable
 
 MAX_DISCS = 60
 MAX_POINTS = 10**5

@@ -19,7 +19,7 @@ from consec.display.escape import (
 )
 from consec.display.numbers import power_of_ten
 
-__all__ = ["Table", "Verbatim", "markdown_text", "printable"]
+__all__ = ["Table", "Verbatim", "markdown_text"]
 
 
 @dataclass(frozen=True)

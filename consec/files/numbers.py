@@ -16,6 +16,8 @@ Size: TypeAlias = Literal["small", "count", "any"]
 # A mark is certainly decimal after a lone 0, or before anything but a group of three digits.
 _DECIMAL = re.compile(r"[+-]?(?:0?([.,])[0-9]+|[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,]).*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’_])(?:[0-9]{2,3}\1)*[0-9]{3}(?:(?!\1)[.,][0-9]*)?")
+# Text that is meant as a number, or as several, whether or not it can be read.
+NUMBER_LIKE = re.compile(r"[0-9.,][-−–+0-9.,/%eE^*×x·⁰¹²³⁴-⁹⁻⁺{}()\s]*")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -61,6 +63,11 @@ def chance_of(text: str, name: str) -> fmpq:
         hint = "; for a percentage add %" if 1 < value <= 100 and "%" not in text else ""
         raise ValueError(f"{name} must be a probability between 0 and 1, got {shown(text)}{hint}")
     return value
+
+
+def working_of(text: str, name: str) -> fmpq:
+    """Return the chance of working, from a plain number that `name` says is "p" or "q"."""
+    return chance_of(text, name) if name == "p" else 1 - chance_of(text, name)
 
 
 def count_of(text: str, name: str, low: int = 0, high: int = MAX_SIZE) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flint import fmpq
 
-from consec.files.numbers import Size, chance_of, count_of, value_of
+from consec.files.numbers import Size, working_of, count_of, value_of
 from consec.files.sheet import Sheet, key, read_sheet
 from consec.inputs import shown
 from consec.part import Part
@@ -53,7 +53,7 @@ def _numbers(
                 size: Size = "small" if name in (*_CHANCES, "shape") else "any"
                 text = sheet.number(cells[columns[name]], columns[name], size)
                 if name in _CHANCES:
-                    p = chance_of(text, name) if name == "p" else 1 - chance_of(text, name)
+                    p = working_of(text, name)
                     if found.setdefault("p", p) != p:
                         raise ValueError("p and q do not add up to 1")
                 else:
@@ -100,10 +100,10 @@ def read_parts(
 
 
 def read_link_file(
-    path: str | Path, *, encoding: str | None = None
+    path: str | Path, *, encoding: str | None = None, sheet: str | None = None
 ) -> tuple[dict[tuple[int, int], Fraction], Sequence[str]]:
     """Return {(from, to): chance of working}, and notes on how the file was read."""
-    table, columns = _read(path, _LINKS, "from, to, and p or q", encoding=encoding)
+    table, columns = _read(path, _LINKS, "from, to, and p or q", encoding=encoding, sheet=sheet)
     if not {"from", "to"} <= set(columns):
         raise ValueError(f"{path} needs the columns from and to")
     links = {}

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from consec.files.numbers import chance_of, count_of
+from consec.files.numbers import NUMBER_LIKE, working_of, count_of
 from consec.files.sheet import Sheet, key, read_sheet
 from consec.inputs import one_of, shown
 from consec.printed import Printed, read_printed
@@ -26,7 +26,6 @@ _QUANTITIES = {
 _LAYOUTS = {"linear": False, "line": False, "circular": True, "circle": True, "ring": True}
 _LABELLED = re.compile(r"\$?([knpq])(?:\s*=\s*|\s+(?=[.0-9]))(.+?)\$?(?:\s*[(\[]%[)\]])?", re.I)
 _CORNER = re.compile(r"([knpq])\s*[\\/]+\s*([knpq])", re.I)
-_BARE = re.compile(r"[0-9.,][-−–+0-9.,/%eE^*×x·⁰¹²³⁴-⁹⁻⁺{}()\s]*")
 _BLANK = ("", "-", "–", "—")
 
 
@@ -54,8 +53,7 @@ def _parameter(sheet: Sheet, name: str, text: str, column: int | None) -> tuple[
     if name == "kind":
         return name, one_of(key(text).upper(), name, ("F", "G"))
     if name in ("p", "q"):
-        chance = chance_of(sheet.number(text, column, "small"), name)
-        return "p", chance if name == "p" else 1 - chance
+        return "p", working_of(sheet.number(text, column, "small"), name)
     return name, count_of(sheet.number(text, column, "count"), name, int(name == "k"))
 
 
@@ -71,7 +69,7 @@ def _score(cells: Sequence[str]) -> int:
     }
     known = sum(bool(key(cell) in names or _CORNER.fullmatch(cell)) for cell in cells)
     # Values across the top count for less than a name, since a title may say "k = 2" as well.
-    across = any(_LABELLED.fullmatch(cell) or (known and _BARE.fullmatch(cell)) for cell in cells)
+    across = any(_LABELLED.fullmatch(cell) or (known and NUMBER_LIKE.fullmatch(cell)) for cell in cells)
     return 2 * known + across
 
 
@@ -97,7 +95,7 @@ def _across(sheet: Sheet, given: Sequence[str], across: str | None) -> str:
     missing = [name for name in "kn" if name not in given] if {"p", "q"} & {*given} else []
     for candidates in ([across] if across else [], corners, spanning, missing):
         if len(candidates) == 1:
-            return one_of(candidates[0], "across", ("k", "n", "p", "q"))
+            return candidates[0]
     raise ValueError(
         "it is not clear which parameter runs across the top; "
         "head the columns like 'p=0.9', or give --across"
@@ -115,12 +113,12 @@ def _value_columns(sheet: Sheet, given: Sequence[str]) -> dict[int, str | None]:
         return dict(named)
     for column, cell in enumerate(sheet.header):
         with sheet.blame(len(sheet.above) + 1, column):
-            if not cell and any(_BARE.fullmatch(cells[column]) for _, cells in sheet.rows):
+            if not cell and any(NUMBER_LIKE.fullmatch(cells[column]) for _, cells in sheet.rows):
                 raise ValueError("this column holds numbers but has no header")
     return {
         i: None
         for i, cell in enumerate(sheet.header)
-        if _LABELLED.fullmatch(cell) or _BARE.fullmatch(cell)
+        if _LABELLED.fullmatch(cell) or NUMBER_LIKE.fullmatch(cell)
     }
 
 
@@ -193,6 +191,7 @@ def read_published(
         m[1].lower(): i for i, cell in enumerate(sheet.header) if (m := _CORNER.fullmatch(cell))
     }
     one_of(values, "values", ("reliability", "unreliability"))
+    one_of(across or "k", "across", ("k", "n", "p", "q"))
     given = [*columns, *constants]
     if not (targets := _value_columns(sheet, given)):
         raise ValueError(
