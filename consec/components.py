@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from consec.inputs import flag, Real, p_or_q, probability, shown
+from consec.inputs import Real, flag, p_or_q, probability, shown
 from consec.precision import to_float
 
 Floats: TypeAlias = NDArray[np.float64]

@@ -7,7 +7,7 @@ from functools import partial
 from flint import fmpq
 
 from consec.components import Components, read_components
-from consec.inputs import flag, MAX_EXPONENT, Real, p_or_q, probability, shown, whole
+from consec.inputs import MAX_EXPONENT, Real, flag, p_or_q, probability, shown, whole
 from consec.search import first_true, reaches
 from consec.systems import Circular, Linear, System, check_system
 

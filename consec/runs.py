@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch, either_run
 from consec.components import Components
-from consec.inputs import flag, Real, probability, rational, refuse_past, shown, whole
+from consec.inputs import Real, flag, probability, rational, refuse_past, shown, whole
 from consec.precision import (
     Number,
     Result,

@@ -8,6 +8,7 @@ import sysconfig
 from fractions import Fraction
 from pathlib import Path
 
+import openpyxl
 import pytest
 from reference import EXAMPLES, network_reliability
 
@@ -133,7 +134,35 @@ def test_names_stay_text_in_the_terminal(tmp_path):
         ("table --k 3 --n 1e6:1.0001e6 --p 0.9 --exact", "past the limit"),
         ("table --k 3 --n 1,000 --p 0.5", "comma separates"),
         ("design --target 0.9 --k 3", "two of"),
+        ("check lin-2004.csv --across banana", "across must be one of"),
+        ("network --k 2 --n 3 --p 0.9 --links-sheet a", "needs a workbook"),
     ],
 )
 def test_bad_input_exits_with_2(line, message):
     assert message in run(line, 2)
+
+
+def test_nodes_and_links_from_two_sheets_of_one_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for name in ("nodes", "links"):
+        sheet = book.create_sheet(name)
+        for line in (EXAMPLES / f"{name}.csv").read_text().splitlines():
+            sheet.append(line.split(","))
+    book.save(file := tmp_path / "net.xlsx")
+    line = f"network --k 2 --components {file} --sheet nodes --links {file}"
+    assert "choose one with --links-sheet" in run(line, 2)
+    assert data(f"{line} --links-sheet links") == data(
+        "network --k 2 --components nodes.csv --links links.csv"
+    )
+
+
+@pytest.mark.parametrize("text", ["1−1e-3", "9.99×10⁻¹", "+0.999"])
+def test_links_take_every_form_of_number(text):
+    assert data(f"network --k 1 --n 0 --p 1 --exact --links {text}")["reliability"] == "999/1000"
+
+
+@pytest.mark.parametrize("line", ["--n 5 --p 0.9 --sheet a", "--components nodes.csv --time 5"])
+def test_an_option_that_changes_nothing_gets_a_note(line):
+    command = [COMMAND, "reliability", "--k", "2", *line.split()]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=EXAMPLES, check=True)
+    assert f"{line.split()[-2]} was not used" in done.stderr

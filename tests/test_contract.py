@@ -4,6 +4,7 @@ import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import flint
 import mpmath
@@ -12,8 +13,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import agree, fraction
+from scipy.stats import expon
 
-from consec import Circular, Linear, PrecisionError, Repeating
+import consec
+from consec import Circular, Linear, PrecisionError, Repeating, cancellation
+from consec.coefficients import coefficient_bounds
 
 
 @st.composite
@@ -193,3 +197,24 @@ def test_importing_loads_nothing_heavy():
         "import sys, consec; print(*{'numba', 'matplotlib', 'IPython', 'scipy'} & {*sys.modules})"
     )
     assert not subprocess.check_output([sys.executable, "-c", code]).strip()
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (partial(consec.trials_needed, 3, 0.5, p=0.5), "either"),
+        (partial(consec.expected_wait, 3, p=0.5), "either"),
+        (partial(consec.largest_n, 3, 0.999, q=0.01), "circular"),
+        (partial(Linear(2, 3).mttf, expon()), "exact"),
+        (partial(Linear(2, 3).sweep, p=[0.1, 0.2, 0.3]), "per_component"),
+        (partial(coefficient_bounds, 3, 16, 7), "clipped"),
+        (partial(cancellation.total_terms, 2, 6), "circular"),
+        (partial(cancellation.maximal_coefficient, 2, 6), "circular"),
+        (partial(cancellation.term_coefficient, 2, 6, [1, 6]), "circular"),
+        (lambda **flags: list(cancellation.nonzero_terms(2, 6, **flags)), "circular"),
+    ],
+)
+def test_text_is_no_flag(call, name):
+    with pytest.raises(TypeError, match=f"{name} must be True or False, got 'no'"):
+        call(**{name: "no"})
+    assert repr(call(**{name: np.True_})) == repr(call(**{name: 1})) == repr(call(**{name: True}))

@@ -2,6 +2,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import reference
 from reference import agree
@@ -119,3 +120,8 @@ def test_names_stay_text_in_pictures(layout):
     figure = layout(2, 3).draw(q=["1e-400", "1e-400", 0], measure="rrw", names=names)
     assert figure._repr_png_()
     assert "'=1+1" in plotted_data(figure).csv()
+
+
+def test_names_may_be_an_array():
+    figure = Linear(2, 3).draw(names=np.array(["a", "b", "c"]))
+    assert {"a", "b", "c"} <= {text.get_text() for text in figure.axes[0].texts}

@@ -39,7 +39,7 @@ class Formula:
         proved: Whether it is proved for every k, n and q. If not, each use is compared with R.
         rational: Whether it can be evaluated on rationals.
         is_exact: Whether it equals R for all q at this (k, n). Balls cannot prove an equality.
-        condition: What its source demands of k, n, the exact q and h, with `condition_text` in words.
+        condition: What its source demands of k, n, q and h, with `condition_text` in words.
     """
 
     name: str

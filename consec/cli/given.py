@@ -57,5 +57,3 @@ def read_given(
     if any(part.p is None and chance == 0 for part, chance in zip(parts, chances, strict=True)):
         note("a component's chance of working is below 1e-80000, and was taken as 0")
     return Given(len(parts), chances, parts)
-
-

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from consec.cli import options as o
-from consec.cli.given import Given, read_given
+from consec.cli.given import read_given
 from consec.cli.output import guarded, report, written
 from consec.importance import MEASURES
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from consec.cli import options as o
-from consec.cli.given import Given, read_given
+from consec.cli.given import read_given
 from consec.cli.output import both_chances, note, report
 from consec.files.numbers import NUMBER_LIKE
 from consec.files.parts import read_link_file
@@ -31,7 +31,9 @@ def network(
     time: o.Time = None,
     encoding: o.Encoding = None,
     sheet: o.SheetName = None,
-    links_sheet: Annotated[str | None, o.text_option("--links-sheet", "NAME", "The sheet that holds the links.")] = None,
+    links_sheet: Annotated[
+        str | None, o.text_option("--links-sheet", "NAME", "The sheet that holds the links.")
+    ] = None,
     as_json: o.Json = False,
 ) -> None:
     """Print the same for a network whose links can fail as well as its nodes.

@@ -1,19 +1,14 @@
 """The options that the subcommands share, and how their text is read."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from flint import fmpq
 
-from consec.cli.output import note
 from consec.files.numbers import chance_of, count_of, plain_number, value_of
-from consec.files.parts import read_parts
 from consec.inputs import MAX_SIZE, one_of, refuse_past, shown
-from consec.part import Part
 from consec.precision import MAX_DIGITS
 from consec.systems import Circular, Linear, System
 

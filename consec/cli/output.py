@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from rich.console import Console
 from rich.progress import track
 
-from consec.display.numbers import decimal
 from consec.display.escape import printable
+from consec.display.numbers import decimal
 from consec.display.tables import Table
 from consec.inputs import rational
 from consec.precision import MAX_DIGITS

@@ -7,7 +7,7 @@ import typer
 
 from consec.bounds import Bound
 from consec.cli import options as o
-from consec.cli.given import Given, read_given
+from consec.cli.given import read_given
 from consec.cli.output import both_chances, guarded, report
 from consec.display.numbers import outward
 

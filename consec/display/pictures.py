@@ -11,8 +11,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from consec.display import diagrams
-from consec.display.figures import STYLE, panels
 from consec.display.escape import printable
+from consec.display.figures import STYLE, panels
 
 MAX_DISCS = 60
 MAX_POINTS = 10**5

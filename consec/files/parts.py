@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flint import fmpq
 
-from consec.files.numbers import Size, working_of, count_of, value_of
+from consec.files.numbers import Size, count_of, value_of, working_of
 from consec.files.sheet import Sheet, key, read_sheet
 from consec.inputs import shown
 from consec.part import Part

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from consec.files.numbers import NUMBER_LIKE, working_of, count_of
+from consec.files.numbers import NUMBER_LIKE, count_of, working_of
 from consec.files.sheet import Sheet, key, read_sheet
 from consec.inputs import one_of, shown
 from consec.printed import Printed, read_printed
@@ -69,7 +69,9 @@ def _score(cells: Sequence[str]) -> int:
     }
     known = sum(bool(key(cell) in names or _CORNER.fullmatch(cell)) for cell in cells)
     # Values across the top count for less than a name, since a title may say "k = 2" as well.
-    across = any(_LABELLED.fullmatch(cell) or (known and NUMBER_LIKE.fullmatch(cell)) for cell in cells)
+    across = any(
+        _LABELLED.fullmatch(cell) or (known and NUMBER_LIKE.fullmatch(cell)) for cell in cells
+    )
     return 2 * known + across
 
 
