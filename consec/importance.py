@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import mpmath
 from flint import arb, fmpq
 
-from consec.algorithms import costs, dispatch, pivots
+from consec.algorithms import dispatch, pivots
 from consec.components import Chances, Components, read_components
 from consec.inputs import one_of, refuse_past
 from consec.precision import (
@@ -87,7 +87,7 @@ def importance(
     if measure == "structural":  # It needs no p, but one that is given has been checked.
         components = read_components(system.n, "1/2", None)
     if exact:
-        costs.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
+        dispatch.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
         values = _values(system, components, measure, fmpq)
         return [mpmath.inf if x is None else to_fraction(x) for x in values]
 

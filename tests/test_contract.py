@@ -5,6 +5,7 @@ import sys
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from importlib import import_module
 
 import flint
 import mpmath
@@ -218,3 +219,19 @@ def test_text_is_no_flag(call, name):
     with pytest.raises(TypeError, match=f"{name} must be True or False, got 'no'"):
         call(**{name: "no"})
     assert repr(call(**{name: np.True_})) == repr(call(**{name: 1})) == repr(call(**{name: True}))
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("algorithms.dispatch", "choose check_exact_work"),
+        ("checking", "Report"),
+        ("cli.chances", "network reliability table"),
+        ("cli.options", "Given components count values"),
+        ("cli.questions", "design importance longest_run"),
+        ("display.tables", "Verbatim markdown_text printable"),
+        ("files.parts", "Part"),
+    ],
+)
+def test_names_that_moved_are_still_in_their_old_place(module, names):
+    assert set(names.split()) <= set(vars(import_module(f"consec.{module}")))

@@ -5,6 +5,7 @@ import math
 from flint import arb, ctx, fmpq
 
 from consec.algorithms import de_moivre, enumeration, fiduccia, markov, recurrence, roots
+from consec.algorithms.costs import check_exact_work as check_exact_work
 from consec.algorithms.costs import check_limits, choose
 from consec.components import Components
 from consec.inputs import one_of

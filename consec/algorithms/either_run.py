@@ -8,7 +8,7 @@ chances have the generating function (1 + A)(1 + B)/(1 - AB). With a = p^k and b
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from consec.algorithms import costs, de_moivre, dispatch, fiduccia
+from consec.algorithms import de_moivre, dispatch, fiduccia
 from consec.algorithms.de_moivre import binomial
 from consec.components import Components
 from consec.precision import Number, exact_digits
@@ -47,7 +47,7 @@ def _by_powering(k: int, n: int, p: Number, q: Number, kind: Number) -> Number:
 def exact(k: int, n: int, p: fmpq) -> tuple[fmpq, fmpq]:
     """Return (R, U) as rationals, for 2 <= k <= n."""
     digits = exact_digits([p], n)
-    costs.check_exact_work(1000 * min((n // k) ** 2 // 10 + 1, k * k // 100 + k), digits)
+    dispatch.check_exact_work(1000 * min((n // k) ** 2 // 10 + 1, k * k // 100 + k), digits)
     if (n // k) ** 2 <= 10 * k:
         fails = _series(k, n, p, 1 - p, (n // k, n // k))
         return 1 - fails, fails

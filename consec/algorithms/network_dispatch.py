@@ -58,7 +58,7 @@ class Chain:
         """Refuse `steps` operations on this network's rationals if they would take too long."""
         links = [x for row in self.table for x in row]
         digits = exact_digits(self.nodes.p, self.n) + exact_digits(links, self.n * self.k)
-        costs.check_exact_work(steps, digits)
+        dispatch.check_exact_work(steps, digits)
 
     def slopes(self, number: Callable[[fmpq], Number]) -> list[Number]:
         """Return the derivative of R by each node, and then by each of `all_links`."""

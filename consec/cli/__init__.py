@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from consec.cli import check, design, importance, longest_run, network, reliability, table
+from consec.cli import chances, check, questions
 from consec.display.escape import printable
 
 app = typer.Typer(
@@ -21,13 +21,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    reliability.reliability,
-    network.network,
-    table.table,
-    longest_run.longest_run,
+    chances.reliability,
+    chances.network,
+    chances.table,
+    questions.longest_run,
     check.check,
-    importance.importance,
-    design.design,
+    questions.importance,
+    questions.design,
 ):
     app.command()(command)
 

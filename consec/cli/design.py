@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 from consec import design as sizing
 from consec.cli import options as o
-from consec.cli.given import Given, read_given
 from consec.cli.output import both_chances, computed, guarded, report, written
 from consec.display.numbers import exact_text, outward
 from consec.inputs import rational
@@ -14,7 +13,7 @@ from consec.ordering import best_order
 
 
 def _order(
-    k: str | None, given: Given, circular: bool, kind: str | None, digits: int
+    k: str | None, given: o.Given, circular: bool, kind: str | None, digits: int
 ) -> dict[str, Any]:
     system = o.system_of(o.count(k, "--k", 1), given.n, circular, kind)
     best = best_order(system, p=given.p, **guarded(digits))
@@ -61,7 +60,7 @@ def design(
     """
     wanted, has_p = o.accuracy(digits, False) or 15, p is not None or q is not None
     if components is not None and target is None:
-        given = read_given(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
+        given = o.components(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
         report(_order(k, given, circular, kind, wanted), as_json)
         return
     known = [k is not None, n is not None, has_p].count(True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from consec.cli import options as o
 from consec.cli.output import note
+from consec.cli.reading import count, working_chance
 from consec.files.numbers import plain_number, value_of
 from consec.files.parts import read_parts
 from consec.part import Part
@@ -25,7 +25,7 @@ class Given:
         return {"position": position + 1} | ({"name": self.parts[index].name} if self.parts else {})
 
 
-def read_given(
+def components(
     n: str | None,
     p: str | None,
     q: str | None,
@@ -40,12 +40,12 @@ def read_given(
             raise ValueError("--time needs --components, a file that holds lifetimes")
         if how.get("sheet"):
             note("--sheet was not used: it names a sheet of --components")
-        return Given(o.count(n, "--n"), o.working_chance(p, q))
+        return Given(count(n, "--n"), working_chance(p, q))
     if p is not None or q is not None:
         raise ValueError("give --components or one of --p and --q, not both")
     parts, notes = read_parts(file, **how)
     note(*notes)
-    if n is not None and o.count(n, "--n") != len(parts):
+    if n is not None and count(n, "--n") != len(parts):
         raise ValueError(f"--n is {n}, but {file} holds {len(parts)} components")
     mission = None if time is None else value_of(plain_number(time, ".", "any"), "--time")
     if time is not None and all(part.p is not None for part in parts):

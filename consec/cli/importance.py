@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from consec.cli import options as o
-from consec.cli.given import read_given
 from consec.cli.output import guarded, report, written
 from consec.importance import MEASURES
 
@@ -38,7 +37,7 @@ def importance(
     if measure == "structural" and p is None and q is None and components is None:
         p = "1/2"
     wanted = o.accuracy(digits, exact)
-    given = read_given(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
+    given = o.components(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
     system = o.system_of(o.count(k, "--k", 1), given.n, circular, kind)
     found = system.importance(p=given.p, measure=measure, **guarded(wanted))
     rows = [given.placed(i, i) | {measure: written(value, wanted)} for i, value in enumerate(found)]

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from consec.cli import options as o
-from consec.cli.given import read_given
 from consec.cli.output import both_chances, note, report
 from consec.files.numbers import NUMBER_LIKE
 from consec.files.parts import read_link_file
@@ -46,7 +45,7 @@ def network(
       consec network --k 2 --components nodes.csv --links links.csv
     """
     wanted = o.accuracy(digits, exact)
-    given = read_given(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
+    given = o.components(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
     net, chances = Network(o.count(k, "--k", 1), given.n), _links(links, encoding, links_sheet)
     report(both_chances(net, wanted, p=given.p, links=chances), as_json)
 

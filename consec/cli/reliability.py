@@ -7,7 +7,6 @@ import typer
 
 from consec.bounds import Bound
 from consec.cli import options as o
-from consec.cli.given import read_given
 from consec.cli.output import both_chances, guarded, report
 from consec.display.numbers import outward
 
@@ -51,7 +50,7 @@ def reliability(
       consec reliability --k 3 --components pumps.csv --time 2000
     """
     wanted = o.accuracy(digits, exact)
-    given = read_given(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
+    given = o.components(n, p, q, components, time, wanted, encoding=encoding, sheet=sheet)
     system = o.system_of(o.count(k, "--k", 1), given.n, circular, kind)
     result = both_chances(system, wanted, p=given.p)
     if bounds:

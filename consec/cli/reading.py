@@ -1,0 +1,79 @@
+"""Read the text of an option exactly."""
+
+import re
+
+from flint import fmpq
+
+from consec.files.numbers import chance_of, count_of, plain_number, value_of
+from consec.inputs import MAX_SIZE, one_of, refuse_past, shown
+from consec.precision import MAX_DIGITS
+from consec.systems import Circular, Linear, System
+
+MAX_TABLE_CELLS = 10**5
+
+
+def count(text: str | None, flag: str, low: int = 0, high: int = MAX_SIZE) -> int:
+    """Read a whole number that must be given."""
+    if text is None:
+        raise ValueError(f"{flag} is needed")
+    return count_of(plain_number(text, ".", "count"), flag, low, high)
+
+
+def chance(text: str, flag: str) -> fmpq:
+    """Read a probability."""
+    return chance_of(plain_number(text, ".", "small"), flag)
+
+
+def which_chance(p: str | None, q: str | None) -> tuple[str, str]:
+    """Return the name and text of whichever of --p and --q was given."""
+    if (p is None) == (q is None):
+        raise ValueError("give exactly one of --p (works) and --q (fails)")
+    return ("p", p) if p is not None else ("q", q or "")
+
+
+def working_chance(p: str | None, q: str | None) -> fmpq:
+    """Return p, from --p or --q."""
+    name, text = which_chance(p, q)
+    return chance(text, "--p") if name == "p" else 1 - chance(text, "--q")
+
+
+def accuracy(digits: str | None, exact: bool) -> int | None:
+    """Return the digits to print, or None for exact results."""
+    if exact and digits is not None:
+        raise ValueError("give --digits or --exact, not both")
+    return None if exact else count("15" if digits is None else digits, "--digits", 1, MAX_DIGITS)
+
+
+def kind_of(kind: str | None) -> str:
+    """Read --kind in either case."""
+    return one_of("F" if kind is None else kind.upper(), "--kind", ("F", "G"))
+
+
+def system_of(k: int, n: int, circular: bool, kind: str | None) -> System:
+    """Build the system that the options describe."""
+    return (Circular if circular else Linear)(k, n, kind_of(kind))
+
+
+def values(text: str | None, flag: str) -> list[str]:
+    """Expand a list such as 2,3,5 whose items may be ranges first:last or first:last:step."""
+    if text is None:
+        raise ValueError(f"{flag} is needed")
+    found: list[str] = []
+    for item in map(str.strip, text.split(",")):
+        if re.fullmatch("0[0-9]+", item):
+            raise ValueError(f"in {flag} a comma separates values, got {shown(text)}")
+        if len(ends := re.split(r":|\.\.", item)) == 1:
+            found.append(item)
+            continue
+        first, last, *steps = (value_of(end, flag) for end in ends)
+        if len(steps) > 1 or (step := steps[0] if steps else fmpq(1)) <= 0 or last < first:
+            raise ValueError(
+                f"{flag} takes first:last or first:last:step, rising; got {shown(item)}"
+            )
+        if not steps and first.q * last.q != 1:
+            raise ValueError(f"{flag} needs a step, as in {item}:0.01")
+        size = int(((last - first) / step).floor()) + 1
+        what = f"the number of values in {flag}"
+        refuse_past(MAX_TABLE_CELLS, len(found) + size, what, "use a larger step")
+        found += [str(first + i * step) for i in range(size)]
+    return found
