@@ -71,10 +71,18 @@ def test_the_best_order_matches_all_permutations(layout, kind, n):
 
 @both_layouts
 @pytest.mark.parametrize("kind", "FG")
-@pytest.mark.parametrize("base", [Fraction(1, 10), Fraction(0), 1 - Fraction(1, 10**119)])
-def test_search_settles_differences_that_floats_cannot_see(layout, kind, base, monkeypatch):
+@pytest.mark.parametrize(
+    "qs",
+    [
+        [Fraction(1, 10) + Fraction(i, 10**30) for i in (3, 0, 5, 1, 4, 2)],
+        *(
+            [base + Fraction(i, 10**120) for i in (3, 6, 5, 1, 4, 2)]
+            for base in (Fraction(1, 10), 0, 1 - Fraction(1, 10**119))
+        ),
+    ],
+)
+def test_search_settles_differences_that_floats_cannot_see(layout, kind, qs, monkeypatch):
     monkeypatch.setattr(ordering, "_BITS_AT_ONCE", 15_000)
-    qs = [base + Fraction(i, 10**120) for i in (3, 6, 5, 1, 4, 2)]
     system = layout(3, 6, kind)
     best = best_order(system, q=qs)
     assert system.reliability(q=[qs[i] for i in best.order], exact=True) == max(
