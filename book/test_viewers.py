@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import time
-from importlib.metadata import distribution
 
 import nbformat
 import pytest
@@ -50,7 +49,7 @@ def convert(page, notebook):
     html, _ = HTMLExporter().from_notebook_node(notebook)
     page.set_content(re.sub(r"<script.*?</script>", "", html, flags=re.S))
     page.add_script_tag(content=DOLLARS)
-    page.add_script_tag(path=distribution("sphinx-mathjax-offline").locate_file(MATHJAX))
+    page.add_script_tag(path=MATHJAX)
     page.evaluate("() => MathJax.startup.promise")
 
 

@@ -57,7 +57,7 @@ def check_size(system: "System") -> int:
 def _values(system: "System", components: Components, measure: str, number: Number) -> list[Number]:
     """Return the measure for each component, and None where it is infinite."""
     # Long rationals are slow to convert, so each is converted once, before the pattern repeats.
-    period = [(number(p), number(q)) for p, q in components.each(len(components.p))]
+    period = [(number(p), number(q)) for p, q in zip(components.p, components.q, strict=True)]
     pairs, values = list(islice(cycle(period), system.n)), []
     for (_, q), (_, critical, lost) in zip(pairs, pivot_cases(system, pairs), strict=True):
         top, bottom = MEASURES[measure](q, critical, lost, lost + q * critical)

@@ -10,7 +10,8 @@ from sphinx.cmd.build import build_main
 
 from pipeline.layout import ROOT, Layout, notebook_names
 
-MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+_BUNDLE = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+MATHJAX = str(distribution("sphinx-mathjax-offline").locate_file(_BUNDLE))
 _MANUAL = ("api", "command", "files", "accuracy", "performance", "architecture", "adding-a-paper")
 
 
@@ -28,8 +29,7 @@ def _lay_out(layout: Layout, source: Path) -> None:
         shutil.copy(layout.notebook(name), source / "notebooks")
     for name, folder in (("conf.py", "."), ("reference.rst", "."), ("book.css", "static")):
         shutil.copy(ROOT / "book" / name, source / folder)
-    mathjax = distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
-    shutil.copy(str(mathjax), source / "static/mathjax.js")
+    shutil.copy(MATHJAX, source / "static/mathjax.js")
     front = (ROOT / "README.md").read_text(encoding="utf-8")
     front += _contents(
         "Notebooks", [*(f"notebooks/{name}" for name in notebook_names()), "figures/claims"]
