@@ -1,4 +1,4 @@
-"""The README and the manual: their examples run, their formulas and links hold."""
+"""The README and the manual: their examples run, and their links hold."""
 
 import doctest
 import re
@@ -8,7 +8,6 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from markdown_it import MarkdownIt
 from reference import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -26,16 +25,6 @@ def test_examples_and_links(page, monkeypatch):
         assert subprocess.run(command, capture_output=True, text=True).stdout == output
     for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / target).exists(), target
-
-
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "figures/claims.md"], ids=lambda page: page.name)
-def test_formulas_survive_a_code_host(page):
-    """A code host reads a .md file as Markdown first, and then finds formulas in what is left."""
-    text = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.S)
-    tokens = MarkdownIt().enable("table").parse(text)
-    left = "\0".join(child.content for token in tokens for child in token.children or ())
-    formulas = re.finditer(r"(?s)(.)(\$\$.+?\$\$|\$.+?\$)", text)
-    assert [f[0] for f in formulas if f[2] not in left or f[1] not in " (\n"] == []
 
 
 def test_imports_run_down_the_table_of_layers():

@@ -1,9 +1,11 @@
-"""A notebook uses a symbol only if the index lists it for that notebook."""
+"""Formulas use only the symbols that the index lists, and survive a code host's Markdown."""
 
 import re
 
 import nbformat
 import pytest
+from markdown_it import MarkdownIt
+from reference import ROOT
 
 from pipeline.layout import NOTEBOOKS, notebook_names
 
@@ -12,6 +14,7 @@ GREEK = (
     "|omega|pi(?=_)"
 )
 EVERYWHERE = {"R", "U", "P", "O"}
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "figures/claims.md"]
 
 
 def symbols(text):
@@ -38,3 +41,32 @@ def test_the_index_lists_every_symbol(name):
 
 def test_symbols_are_found():
     assert symbols(r"A $\Pr(X_L) \mathcal{S} \varphi$, $$2\pi i \text{NO}$$") == {"X", "L", "phi"}
+
+
+def damaged(text):
+    """Return the formulas lost by a viewer that reads Markdown first, and then looks for them."""
+    text = re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)
+    tokens = MarkdownIt().enable("table").parse(text)
+    pieces = (child for token in tokens for child in token.children or ())
+    left = "".join({"text": p.content, "softbreak": "\n"}.get(p.type, "\0") for p in pieces)
+    formulas = re.finditer(r"(?s)(.?)(\$\$.+?\$\$|\$.+?\$)", text)
+    tag = re.compile("<[a-zA-Z]")  # A sanitizer takes this for the start of an HTML tag.
+    return [f[0] for f in formulas if f[2] not in left or f[1] not in " (\n" or tag.search(f[2])]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_survives_a_code_host(page):
+    assert damaged(page.read_text(encoding="utf-8")) == []
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_a_notebook_survives_a_code_host(name):
+    assert [formula for text in texts(name) for formula in damaged(text)] == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"$a\,b$", r"$\{1\}$", r"$$a \\ b$$", "$[z](1+z)$", "$a<b$ or $b>a$", "$a*b*c$", "x$a$"],
+)
+def test_damage_is_found(text):
+    assert damaged(text)
