@@ -1,6 +1,7 @@
 """The lifetimes of n components, evaluated together."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,43 @@ import numpy as np
 from consec.components import Floats, is_list
 from consec.inputs import shown
 
-_NEGLIGIBLE_NEGATIVE_MASS = 1e-9
+_NEGLIGIBLE_MASS = 1e-9
+
+
+def _burr_sf(t: Floats, c: Any, d: Any, loc: Any = 0, scale: Any = 1) -> Floats:
+    return np.asarray(-np.expm1(-d * np.log1p((np.maximum(t - loc, 0) / scale) ** -c)))
+
+
+# scipy takes these heavy tails from 1 - cdf, which loses enough of them to change a mean life.
+_TAILS: dict[str, Callable[..., Floats]] = {
+    "burr": _burr_sf,
+    "fisk": lambda t, c, loc=0, scale=1: _burr_sf(t, c, 1, loc, scale),
+    "mielke": lambda t, k, s, loc=0, scale=1: _burr_sf(t, s, k / s, loc, scale),
+}
+
+
+def _is_standard(life: Any) -> bool:
+    from scipy import stats
+
+    return type(getattr(stats, life.dist.name, None)) is type(life.dist)
+
+
+def _evaluate(life: Any, function: str, times: Floats) -> Floats:
+    if function == "sf" and life.dist.name in _TAILS and _is_standard(life):
+        return _TAILS[life.dist.name](times, *life.args, **life.kwds)
+    values = np.asarray(getattr(life, function)(times))
+    if function == "pdf":
+        return values
+    if np.isnan(values).any():  # scipy's formulas can overflow far from the median.
+        decades = np.log10(times / life.median()) * (1 if function == "cdf" else -1)
+        values = np.where(np.isnan(values) & (abs(decades) > 3), decades > 0, values)
+    nearest = np.clip(values, 0, 1)
+    return np.where(abs(values - nearest) < _NEGLIGIBLE_MASS, nearest, values)
 
 
 def _family(life: Any) -> object:
     """Return a key that is shared by distributions whose parameters can be stacked in arrays."""
-    from scipy import stats
-
-    standard = type(getattr(stats, life.dist.name, None)) is type(life.dist)
-    return (life.dist.name, len(life.args), *sorted(life.kwds)) if standard else id(life)
+    return (life.dist.name, len(life.args), *sorted(life.kwds)) if _is_standard(life) else id(life)
 
 
 def _stacked(lives: list[Any]) -> Any:
@@ -50,7 +79,7 @@ class Lives:
             places[_family(life)].append(i)
         self.groups = [(where, _stacked([lives[i] for i in where])) for where in places.values()]
         at_zero = self.at("cdf", np.zeros(1))[0]
-        for i in np.flatnonzero(~(at_zero <= _NEGLIGIBLE_NEGATIVE_MASS))[:1]:
+        for i in np.flatnonzero(~(at_zero <= _NEGLIGIBLE_MASS))[:1]:
             fault = "has invalid parameters" if np.isnan(at_zero[i]) else "can be negative"
             raise ValueError(f"{self._name(i)} {fault}: its cdf at 0 is {at_zero[i]:.3g}")
 
@@ -62,8 +91,12 @@ class Lives:
         values = np.empty((len(times), self.size))
         with np.errstate(all="ignore"):
             for where, life in self.groups:
-                values[:, where] = getattr(life, function)(times[:, None])
+                values[:, where] = _evaluate(life, function, times[:, None])
         return values
+
+    def typical(self) -> float:
+        """Return one component's median life, as a place to start a search."""
+        return abs(float(np.min(self.groups[0][1].median()))) if self.groups else 1.0
 
     def ends(self) -> Floats:
         """Return the longest that each life can be."""

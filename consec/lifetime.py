@@ -100,12 +100,16 @@ def hazard(system: "System", t: ArrayLike, lifetimes: Any) -> Any:
 
 
 def _quantiles(system: "System", lives: Lives, failed: Floats, surviving: Floats) -> Floats:
-    """Bisect on the bits of a float, which sort as floats do, so that no time unit is assumed."""
-    low = np.full(len(failed), -1, dtype=np.int64)
-    high = np.full(len(failed), np.inf).view(np.int64)
-    early = failed < surviving
+    """Bisect on the bits of a float, which sort as floats do, so that no time unit is assumed.
+
+    The search widens from a typical life, since some of scipy's distributions are wrong far away.
+    """
+    centre, top = np.array([lives.typical(), np.inf]).view(np.int64).tolist()
+    low, high = np.full(len(failed), -1), np.full(len(failed), top)
+    early, reach = failed < surviving, 1 << 52  # That many floats make a factor of 2.
     while (high - low > 1).any():
-        middle = high - (high - low) // 2
+        middle = np.clip(high - (high - low) // 2, max(0, centre - reach), min(top, centre + reach))
+        reach *= 2
         times, passed = middle.view(np.float64), np.empty(len(failed), dtype=bool)
         passed[early] = _chance(system, lives, times[early], 1) >= failed[early]
         passed[~early] = _chance(system, lives, times[~early], 0) <= surviving[~early]
@@ -162,9 +166,9 @@ def mttf(system: "System", lifetimes: Any, exact: bool) -> Any:
     marks = _quantiles(system, lives, np.r_[tails, 1 - surviving[len(tails) :]], surviving)
     median = marks[len(tails)]
     # Stop at the first quantile beyond which t S(t), the integrand, stays negligible.
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         heights = marks * surviving / median
-    last = np.flatnonzero(~(heights < 1e-14 * heights[np.isfinite(heights)].max()))[-1] + 1
+    last = np.flatnonzero(~(heights < 1e-14 * heights[np.isfinite(heights)].max(initial=0)))[-1] + 1
     if last == len(marks):
         raise ValueError("the mean life is infinite, or its tail is too heavy to integrate")
     first, corners = max(marks[0], median * 1e-15), lives.corners()

@@ -1,5 +1,6 @@
 """A named component, with a fixed chance of working or a life."""
 
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -45,9 +46,11 @@ class Part:
         )
 
     def lifetime(self) -> Any:
-        """Return its life as a frozen scipy distribution."""
+        """Return its life as a frozen scipy distribution. With p = 1 it outlasts every float."""
         from scipy.stats import weibull_min
 
+        if self.p == 1:
+            return weibull_min(1, loc=sys.float_info.max)
         if self.p is not None:
             raise ValueError(f"{shown(self.name)} has a fixed probability, and no lifetime")
         return weibull_min(float(self.shape), scale=float(self.scale))

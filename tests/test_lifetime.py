@@ -8,6 +8,7 @@ import reference
 from scipy import stats
 
 from consec import Circular, Linear
+from consec.part import Part
 
 SYSTEMS = [layout(k, 6, kind) for layout in (Linear, Circular) for kind in "FG" for k in (1, 3)]
 
@@ -73,6 +74,12 @@ def test_the_time_unit_does_not_matter():
         (Linear(1, 2), stats.pareto(0.75), 3),
         (Linear(1, 1), stats.lognorm(4), math.exp(8)),
         (Linear(2, 2), [stats.expon(scale=1e-8), stats.expon(scale=1e8)], 1e8),
+        (Linear(1, 1), stats.fisk(1.2), math.pi / 1.2 / math.sin(math.pi / 1.2)),
+        (Linear(1, 2), stats.fisk(c=1, loc=3, scale=5), 8),
+        (Linear(2, 2), [stats.fisk(2), stats.fisk(2)], 3 * math.pi / 4),
+        (Linear(1, 1), stats.burr(2, 2), 3 * math.pi / 4),
+        (Linear(1, 1), stats.mielke(4, 2), 3 * math.pi / 4),
+        (Linear(1, 1), stats.invgauss(0.15, scale=1000), 150),
         (Linear(3, 2), stats.expon(), math.inf),
         (Linear(3, 2, "G"), stats.expon(), 0),
     ],
@@ -121,3 +128,35 @@ def test_the_far_end_of_life():
 def test_a_callers_flint_precision_does_not_reach_float_results():
     with flint.ctx.workprec(8):
         assert Linear(1, 1).life_quantile("0.1", stats.expon()) == close(-math.log(0.9))
+
+
+@pytest.mark.parametrize(
+    "life",
+    [stats.invgauss(0.15, scale=1000), stats.geninvgauss(2.3, 1.5), stats.mielke(3, 1.8)],
+    ids=lambda life: life.dist.name,
+)
+def test_lives_that_scipy_cannot_evaluate_far_away(life):
+    assert Linear(1, 1).life_quantile([0.1, 0.9], life) == close(life.ppf([0.1, 0.9]))
+    assert Linear(2, 2).life_quantile(0.25, life) == close(life.median())
+
+
+def test_an_overflow_in_scipy_is_the_end_of_life():
+    assert Linear(1, 1).survival([0, 1e300], stats.invgauss(0.15)).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("wrong", [math.nan, 1.5])
+def test_a_distribution_that_is_broken_near_its_median_is_refused(wrong):
+    class Broken(type(stats.expon)):
+        def _sf(self, x):
+            return np.where(x > 2, wrong, np.exp(-x))
+
+    with pytest.raises(ValueError, match=str(wrong)):
+        Linear(1, 2).survival(3, [Broken(a=0)(), stats.expon()])
+
+
+def test_a_component_that_never_fails():
+    sure, worn = Part("a", Fraction(1)).lifetime(), stats.expon(scale=6)
+    assert Linear(2, 3).mttf([sure, worn, worn]) == close(9)
+    assert Linear(2, 3).life_quantile(0.25, [sure, worn, worn]) == close(6 * math.log(2))
+    with pytest.raises(ValueError, match="infinite"):
+        Linear(2, 3).mttf([worn, sure, worn])
