@@ -9,7 +9,8 @@ import numpy as np
 from consec.components import Floats, is_list
 from consec.inputs import shown
 
-_NEGLIGIBLE_MASS = 1e-9
+_NEGLIGIBLE_NEGATIVE_MASS = 1e-9
+_INTEGRATION_ERROR = 1e-7  # A cdf that scipy integrates numerically can pass 1 by this much.
 
 
 def _burr_sf(t: Floats, c: Any, d: Any, loc: Any = 0, scale: Any = 1) -> Floats:
@@ -40,7 +41,7 @@ def _evaluate(life: Any, function: str, times: Floats) -> Floats:
         decades = np.log10(times / life.median()) * (1 if function == "cdf" else -1)
         values = np.where(np.isnan(values) & (abs(decades) > 3), decades > 0, values)
     nearest = np.clip(values, 0, 1)
-    return np.where(abs(values - nearest) < _NEGLIGIBLE_MASS, nearest, values)
+    return np.where(abs(values - nearest) < _INTEGRATION_ERROR, nearest, values)
 
 
 def _family(life: Any) -> object:
@@ -79,9 +80,8 @@ class Lives:
             places[_family(life)].append(i)
         self.groups = [(where, _stacked([lives[i] for i in where])) for where in places.values()]
         at_zero = self.at("cdf", np.zeros(1))[0]
-        for i in np.flatnonzero(~(at_zero <= _NEGLIGIBLE_MASS))[:1]:
-            fault = "has invalid parameters" if np.isnan(at_zero[i]) else "can be negative"
-            raise ValueError(f"{self._name(i)} {fault}: its cdf at 0 is {at_zero[i]:.3g}")
+        for i in np.flatnonzero(at_zero > _NEGLIGIBLE_NEGATIVE_MASS)[:1]:
+            raise ValueError(f"{self._name(i)} can be negative: its cdf at 0 is {at_zero[i]:.3g}")
 
     def _name(self, i: Any) -> str:
         return "lifetimes" if self.shared else f"lifetimes[{i}]"
@@ -92,6 +92,12 @@ class Lives:
         with np.errstate(all="ignore"):
             for where, life in self.groups:
                 values[:, where] = _evaluate(life, function, times[:, None])
+        if function != "pdf" and not (valid := (values >= 0) & (values <= 1)).all():
+            row, i = np.argwhere(~valid)[0]
+            raise ValueError(
+                f"{self._name(i)} has invalid parameters, or scipy cannot evaluate it: "
+                f"its {function} at {times[row]:.3g} is {values[row, i]:.3g}"
+            )
         return values
 
     def typical(self) -> float:

@@ -150,7 +150,7 @@ def test_a_distribution_that_is_broken_near_its_median_is_refused(wrong):
         def _sf(self, x):
             return np.where(x > 2, wrong, np.exp(-x))
 
-    with pytest.raises(ValueError, match=str(wrong)):
+    with pytest.raises(ValueError, match=rf"lifetimes\[0\] .* its sf at 3 is {wrong}"):
         Linear(1, 2).survival(3, [Broken(a=0)(), stats.expon()])
 
 
