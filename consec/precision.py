@@ -13,7 +13,7 @@ import mpmath
 from flint import arb, ctx, fmpq
 from mpmath.libmp import dps_to_prec, from_man_exp
 
-from consec.inputs import refuse_past, whole
+from consec.inputs import flag, refuse_past, whole
 
 # Anything with + and *: a rational, a ball, a float, a polynomial, a counter of operations.
 Number: TypeAlias = Any
@@ -41,12 +41,10 @@ def working_precision(bits: int) -> Iterator[None]:
 
 def result_bits(digits: int | None, exact: bool = False) -> int:
     """Return the bits that a result carries: those of `digits`, or else of mp.dps."""
-    if not isinstance(exact, bool):
-        raise TypeError(f"exact must be True or False, got {exact!r}")
+    if flag(exact, "exact") and digits is not None:
+        raise ValueError(f"give digits or exact=True, not both; got digits={digits}")
     if digits is None:
         return max(int(mpmath.mp.prec), int(dps_to_prec(mpmath.mp.dps)))
-    if exact:
-        raise ValueError(f"give digits or exact=True, not both; got digits={digits}")
     return int(dps_to_prec(whole(digits, "digits", 1, MAX_DIGITS)))
 
 

@@ -54,9 +54,8 @@ class LongestRun:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "n", whole(self.n, "n"))
+        object.__setattr__(self, "either", flag(self.either, "either"))
         probability(self.p, "p")
-        if not isinstance(self.either, bool):
-            raise TypeError(f"either must be True or False, got {shown(self.either)}")
 
     @cached_property
     def _p(self) -> fmpq:

@@ -136,6 +136,8 @@ def test_names_stay_text_in_the_terminal(tmp_path):
         ("design --target 0.9 --k 3", "two of"),
         ("check lin-2004.csv --across banana", "across must be one of"),
         ("network --k 2 --n 3 --p 0.9 --links-sheet a", "needs a workbook"),
+        ("check digits=3,exact=True.csv", "cannot read digits=3,exact=True.csv"),
+        ("network --k 2 --n 3 --p 0.9 --links a--sheet.csv", "cannot read a--sheet.csv"),
     ],
 )
 def test_bad_input_exits_with_2(line, message):

@@ -206,6 +206,8 @@ def test_importing_loads_nothing_heavy():
         (partial(consec.trials_needed, 3, 0.5, p=0.5), "either"),
         (partial(consec.expected_wait, 3, p=0.5), "either"),
         (partial(consec.largest_n, 3, 0.999, q=0.01), "circular"),
+        (partial(consec.LongestRun, 10, 0.5), "either"),
+        (partial(Linear(2, 3).reliability, p=0.5), "exact"),
         (partial(Linear(2, 3).mttf, expon()), "exact"),
         (partial(Linear(2, 3).sweep, p=[0.1, 0.2, 0.3]), "per_component"),
         (partial(coefficient_bounds, 3, 16, 7), "clipped"),

@@ -98,5 +98,5 @@ def check_limits(
 def check_exact_work(steps: float, digits: float) -> None:
     """Refuse rational arithmetic that is too large to hold, or too long to wait for."""
     check_exact_size(digits)
-    what = "with exact=True, the work in steps times digits"
+    what = "for an exact result, the work in steps times digits"
     refuse_past(MAX_EXACT_WORK, steps * digits, what, "use digits= instead")

@@ -1,6 +1,7 @@
 """The `consec` command."""
 
 import io
+import re
 import sys
 
 import typer
@@ -39,7 +40,7 @@ def main() -> None:
     try:
         app()
     except ValueError as error:
-        # The library names its own arguments; here they are options.
-        message = str(error).replace("digits=", "--digits").replace("exact=True", "--exact")
+        # The library's advice comes last, and names an argument. A user's text before it stays.
+        message = re.sub("digits= instead$", "--digits instead", str(error))
         print(f"error: {printable(message)}", file=sys.stderr)
         sys.exit(2)

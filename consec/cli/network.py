@@ -1,5 +1,6 @@
 """`consec network`: the two chances of a network."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,7 +59,7 @@ def _links(text: str | None, encoding: str | None, sheet: str | None) -> Any:
     try:
         chances, notes = read_link_file(Path(text), encoding=encoding, sheet=sheet)
     except ValueError as error:
-        raise ValueError(str(error).replace("--sheet", "--links-sheet")) from error
+        raise ValueError(re.sub("with --sheet$", "with --links-sheet", str(error))) from error
     note(*notes)
     return chances
 

@@ -79,7 +79,8 @@ def read_rows(
         rows, delimiter = _text_rows(text, name, score)
         if guessed:
             notes.append(
-                f"{name} is not Unicode, and was read as {guessed}; --encoding overrides that"
+                f"{name} is not Unicode, and was read as {guessed}; if that is wrong, give its "
+                "encoding"
             )
     refuse_past(MAX_ROWS, len(rows), f"the number of rows in {name}", "split the file")
     return [[_clean(cell) for cell in row] for row in rows], delimiter, notes
