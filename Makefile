@@ -8,7 +8,9 @@ K =
 LAYOUT = linear
 KIND = F
 TIME =
-export PARAMS OUT FILE K LAYOUT KIND TIME
+SHEET =
+ENCODING =
+export PARAMS OUT FILE K LAYOUT KIND TIME SHEET ENCODING
 
 NOTEBOOKS := $(shell ls notebooks | sed -n 's/^\([0-9][0-9]_[A-Za-z0-9_]*\)\.ipynb$$/\1/p')
 
@@ -41,7 +43,7 @@ check: $(READY) ## Print the verdicts on the papers' claims
 
 report: $(READY) ## Report on your own system: FILE=parts.csv K=3 TIME=2000, and LAYOUT=circular or KIND=G
 	@$(PIPELINE) report --components="$$FILE" --k="$$K" --layout="$$LAYOUT" --kind="$$KIND" \
-		--mission_time="$$TIME"
+		--mission_time="$$TIME" --sheet="$$SHEET" --encoding="$$ENCODING"
 
 book: figures ## Build the static site in out/book
 	@$(PIPELINE) book

@@ -49,9 +49,13 @@
 
 06_published_values:
   table: examples/slips.csv       # A table to check. A path starts from this file's folder.
+  sheet: ""                       # Its sheet, if a workbook has several tables.
+  encoding: ""                    # Such as cp932, if it is not Unicode and is guessed wrongly.
 
 07_your_own_system:               # `make report` sets these from the command line.
   components: examples/pumps.csv  # A row for each component: see docs/files.md. Up to 5000 rows.
+  sheet: ""                       # As for notebook 6.
+  encoding: ""
   k: 3                            # The run that decides, at most the number of rows.
   layout: linear                  # linear or circular.
   kind: F                         # F or G.

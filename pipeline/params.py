@@ -9,7 +9,7 @@ import yaml
 from consec.files.text import decode, read_bytes
 from pipeline.layout import DEFAULT_PARAMS, OWN_SYSTEM, PipelineError
 from pipeline.readers import mapping
-from pipeline.schema import SCHEMA, check_own_system
+from pipeline.schema import SCHEMA, check_own_system, check_table
 
 Params = dict[str, dict[str, Any]]
 
@@ -32,6 +32,8 @@ def load(path: Path) -> Params:
     given = _read(path)
     defaults = given if path.resolve() == DEFAULT_PARAMS else _read(DEFAULT_PARAMS)
     merged = {name: {**defaults.get(name, {}), **given.get(name, {})} for name in SCHEMA}
-    if set(merged[OWN_SYSTEM]) == set(SCHEMA[OWN_SYSTEM]):
+    if "table" in merged["06_published_values"]:
+        check_table(merged["06_published_values"])
+    if {"components", "k", "layout"} <= set(merged[OWN_SYSTEM]):
         check_own_system(merged[OWN_SYSTEM])
     return merged

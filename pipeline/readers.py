@@ -59,6 +59,11 @@ def real(low: str, high: str) -> Reader:
     return _scalar(convert)
 
 
+def any_text(node: Node, key: str) -> str:
+    """Read text as it was typed. A sheet's name may end in a space, which quotes keep."""
+    return str(_scalar(lambda *_: node.value)(node, key))
+
+
 def choice(*options: str) -> Reader:
     """Read one of `options`, in any letter case."""
     spelled = {option.lower(): option for option in options}
@@ -114,7 +119,7 @@ def mapping(fields: Mapping[str, Reader], complete: bool = False) -> Reader:
             raise fault(node, f"{key or 'the file'} must hold 'key: value' for {', '.join(fields)}")
         values: dict[str, Any] = {}
         for name_node, entry in node.value:
-            name = _scalar(lambda text, _: text)(name_node, "a key")
+            name = any_text(name_node, "a key").strip()
             path = f"{key}.{name}" if key else name
             if name not in fields:
                 raise fault(name_node, f"unknown key {path!r}; {_unknown(name, fields)}")

@@ -5,9 +5,9 @@ from pathlib import Path
 import yaml
 from nbconvert import HTMLExporter
 
-from consec.files.parts import read_parts
 from pipeline import build, params
 from pipeline.layout import OWN_SYSTEM, ROOT, Layout, PipelineError
+from pipeline.schema import own_parts
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -31,12 +31,12 @@ def report(given: dict[str, str], out: str) -> None:
             "give FILE and K, as in: make report FILE=examples/pumps.csv K=3 TIME=2000"
         )
     file = Path(given["components"]).expanduser().resolve()
-    if any(part.p is None for part in read_parts(file)[0]) and not given["mission_time"]:
+    section = {key: text for key, text in {**given, "components": str(file)}.items() if text}
+    if any(part.p is None for part in own_parts(section)) and not given["mission_time"]:
         raise PipelineError(f"{file.name} holds lifetimes, so give the mission time: TIME=2000")
     folder = Path(out or ROOT / "out" / file.stem).expanduser()
     saved = folder / "report-params.yaml"
     layout = Layout.of(saved, str(folder))
-    section = {key: text for key, text in {**given, "components": str(file)}.items() if text}
     layout.write(saved, yaml.safe_dump({OWN_SYSTEM: section}).encode())
     build.build(OWN_SYSTEM, params.load(saved)[OWN_SYSTEM], layout)
     exporter = HTMLExporter(template_name="basic", exclude_input=True)  # type: ignore[no-untyped-call]

@@ -1,14 +1,30 @@
 """The parameters of each notebook, and the range in which its figures stay legible and quick."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from consec import Circular, Linear
 from consec.files.parts import read_parts
 from consec.files.published import read_published
+from consec.files.text import read_bytes
 from consec.importance import check_size
-from pipeline.readers import Reader, choice, file, list_of, mapping, real, such_that, whole
+from consec.part import Part
+from pipeline.readers import (
+    Reader,
+    any_text,
+    choice,
+    file,
+    list_of,
+    mapping,
+    real,
+    such_that,
+    whole,
+)
 
 MAX_REPORTED_N = 5000
+_HOW_TO_READ = {"sheet": any_text, "encoding": any_text}
 
 
 def system(k: tuple[int, int], n: tuple[int, int], times: int = 1) -> Reader:
@@ -56,9 +72,10 @@ SCHEMA: dict[str, dict[str, Reader]] = {
         "run_lengths": list_of(whole(1, 12), most=6),
         "largest_n": whole(20, 300),
     },
-    "06_published_values": {"table": file(read_published)},
+    "06_published_values": {"table": file(read_bytes), **_HOW_TO_READ},
     "07_your_own_system": {
-        "components": file(read_parts),
+        "components": file(read_bytes),
+        **_HOW_TO_READ,
         "k": whole(1, MAX_REPORTED_N),
         "layout": choice("linear", "circular"),
         "kind": choice("F", "G"),
@@ -67,12 +84,33 @@ SCHEMA: dict[str, dict[str, Reader]] = {
 }
 
 
+@contextmanager
+def _blame(keys: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        message = re.sub("--sheet$", "the parameter sheet, or SHEET= for a report", str(error))
+        raise ValueError(f"{keys}: {message}") from error
+
+
+def check_table(values: dict[str, Any]) -> None:
+    """Check that notebook 06 can read its file."""
+    sheet, encoding = map(values.get, _HOW_TO_READ)
+    with _blame("06_published_values.table"):
+        read_published(values["table"], encoding=encoding, sheet_name=sheet)
+
+
+def own_parts(values: dict[str, Any]) -> list[Part]:
+    """Return the components that notebook 07 will read."""
+    with _blame("07_your_own_system.components"):
+        how = {key: values.get(key) for key in _HOW_TO_READ}
+        return read_parts(values["components"], **how)[0]
+
+
 def check_own_system(values: dict[str, Any]) -> None:
     """Check what ties the parameters of notebook 07 to its file."""
-    k, n = values["k"], len(read_parts(values["components"])[0])
-    try:
+    k, n = values["k"], len(own_parts(values))
+    with _blame("07_your_own_system.k and .components"):
         if not k <= n <= MAX_REPORTED_N:
             raise ValueError(f"k = {k} needs from {k} to {MAX_REPORTED_N} components, got {n}")
         check_size((Circular if values["layout"] == "circular" else Linear)(k, n))
-    except ValueError as error:
-        raise ValueError(f"07_your_own_system.k and .components: {error}") from error

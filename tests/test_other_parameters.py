@@ -48,3 +48,14 @@ def test_names_stay_text_in_the_report(tmp_path):
     assert "B10 life" in page
     assert not any(text in page for text in ("<script", "invented", "https://", str(tmp_path)))
     assert "'=1+1" in (tmp_path / "figures/07_your_own_system/components.csv").read_text()
+
+
+@pytest.mark.parametrize(("k", "life"), [(1, "mean: 50.000"), (2, "It lasts for ever")])
+def test_a_report_on_a_japanese_file_with_a_part_that_never_fails(tmp_path, k, life):
+    file = tmp_path / "parts.csv"
+    file.write_text("name,rate\nポンプ,0.01\n弁,0\n中継局,0.01\n", encoding="cp932")
+    options = f"--k={k}", "--mission_time=10", "--encoding=cp932"
+    pipeline(tmp_path, "report", f"--components={file}", *options)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "中継局" in page
+    assert life in page

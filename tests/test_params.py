@@ -1,7 +1,9 @@
+import csv
 import re
 import tomllib
 
 import nbformat
+import openpyxl
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -77,6 +79,10 @@ def test_what_is_left_out_keeps_its_default(load):
         ("00_index: {example: {k: 3, n: 2}}", r"00_index\.example needs n >= k"),
         ("01_coefficients: {sizes: [16, 3]}", r"01_coefficients\.sizes\[1\] must be at least"),
         ("01_coefficients: {sizes: 16}", r"01_coefficients\.sizes must be a list"),
+        ("06_published_values: {table: none.csv}", r"line 1: .*table: cannot read"),
+        ("06_published_values: {table: mine.yaml}", r"06_published_values\.table: .* no header"),
+        ("06_published_values: {sheet: a}", r"table: .* is not a workbook"),
+        ("07_your_own_system: {encoding: klingon}", r"components: .*unknown encoding"),
         ("- 1", "the file must hold"),
         ("00_index: {p: 1", "not valid YAML"),
     ],
@@ -84,6 +90,24 @@ def test_what_is_left_out_keeps_its_default(load):
 def test_faults_name_the_key(load, text, message):
     with pytest.raises(ValueError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("section", "example"),
+    [("06_published_values: {table", "lin-2004"), ("07_your_own_system: {components", "pumps")],
+)
+def test_a_file_is_checked_on_its_sheet(load, tmp_path, section, example):
+    book = openpyxl.Workbook()
+    for name in ("2024", "2025", "2025 "):
+        sheet = book.create_sheet(name)
+        for row in csv.reader((ROOT / f"examples/{example}.csv").read_text().splitlines()):
+            sheet.append(row)
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(ValueError, match="choose one with the parameter sheet"):
+        load(section + ": book.xlsx}")
+    for typed, meant in (("2025", "2025"), ("'2025 '", "2025 ")):
+        loaded = load(f"{section}: book.xlsx, sheet: {typed}}}")
+        assert loaded[section.split(":")[0]]["sheet"] == meant
 
 
 def test_the_first_format_still_opens():
