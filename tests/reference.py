@@ -9,6 +9,7 @@ import mpmath
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def works(state, k, circular=False, kind="F"):

@@ -8,9 +8,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from reference import ROOT
-
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+from reference import PAGES, ROOT
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 from markdown_it import MarkdownIt
-from reference import ROOT
+from reference import PAGES, ROOT
 
 from pipeline.layout import NOTEBOOKS, notebook_names
 
@@ -14,7 +14,6 @@ GREEK = (
     "|omega|pi(?=_)"
 )
 EVERYWHERE = {"R", "U", "P", "O"}
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "figures/claims.md"]
 
 
 def symbols(text):
@@ -43,20 +42,21 @@ def test_symbols_are_found():
     assert symbols(r"A $\Pr(X_L) \mathcal{S} \varphi$, $$2\pi i \text{NO}$$") == {"X", "L", "phi"}
 
 
-def damaged(text):
+def damaged(text, line_break="\n"):
     """Return the formulas lost by a viewer that reads Markdown first, and then looks for them."""
     text = re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)
     tokens = MarkdownIt().enable("table").parse(text)
     pieces = (child for token in tokens for child in token.children or ())
-    left = "".join({"text": p.content, "softbreak": "\n"}.get(p.type, "\0") for p in pieces)
+    left = "".join({"text": p.content, "softbreak": line_break}.get(p.type, "\0") for p in pieces)
     formulas = re.finditer(r"(?s)(.?)(\$\$.+?\$\$|\$.+?\$)", text)
     tag = re.compile("<[a-zA-Z]")  # A sanitizer takes this for the start of an HTML tag.
     return [f[0] for f in formulas if f[2] not in left or f[1] not in " (\n" or tag.search(f[2])]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "figures/claims.md"], ids=lambda page: page.name)
 def test_a_page_survives_a_code_host(page):
-    assert damaged(page.read_text(encoding="utf-8")) == []
+    """In a .md file a formula must also stay on one line."""
+    assert damaged(page.read_text(encoding="utf-8"), line_break="\0") == []
 
 
 @pytest.mark.parametrize("name", notebook_names())
@@ -70,3 +70,8 @@ def test_a_notebook_survives_a_code_host(name):
 )
 def test_damage_is_found(text):
     assert damaged(text)
+
+
+def test_a_line_break_counts_only_where_asked():
+    assert damaged("$a\nb$", line_break="\0")
+    assert not damaged("$a\nb$")
