@@ -4,26 +4,25 @@ Each runs in a worker process, which is stopped if it takes too long. The same q
 to the last release.
 """
 
-import math
 import multiprocessing
-import random
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from benchmarks.memory import megabytes, reset_peak
+from benchmarks.questions import questions
 from benchmarks.release import LAST, unpacked
 
-QUESTIONS = 500
 MOST_SECONDS = 10
 _PROMPT_SECONDS = 2
 _PRELUDE = """
 from consec import *
 from consec.rules import run, within, word
-from scipy.stats import weibull_min
+from numpy import geomspace
+from scipy.stats import expon, lognorm, weibull_min
 coin = {"H": "1/2", "T": None}
 Window(5, 20, 10**6).unreliability(q="0.01")
 Linear(3, 10).sweep(q=[0.1])
@@ -45,102 +44,6 @@ HARD = [
     'Circular(300, 10**5).reliability(q=Dependent("0.9", "0.7"))',
     'Window(5, 13, 1000, circular=True).unreliability(q="0.1")',
 ]
-
-
-class _Draw(random.Random):
-    def size(self, least: float, most: float) -> int:
-        """Draw a whole number, evenly in its logarithm."""
-        return round(least * math.pow(most / least, self.random()))
-
-    def n(self) -> int:
-        return self.size(20, 10**9)
-
-    def chance(self) -> str:
-        """Half the chances are everyday ones, and the rest reach 1e-20 and 1 - 1e-20."""
-        if self.random() < 0.5:
-            return repr(f"0.{self.randint(1, 99):02}")
-        small = f"1e-{self.randint(2, 20)}"
-        return repr(self.choice([small, f"1 - {small}"]))
-
-    def side(self) -> str:
-        return self.choice(["reliability", "unreliability"])
-
-    def flag(self) -> bool:
-        return self.random() < 0.5
-
-    def method(self, most: int) -> str:
-        """Draw a question for a distribution, about a point of at most `most`."""
-        point = self.size(1, max(2, most))
-        level = self.choice(["0.01", "0.5", "0.99"])
-        calls = [f"cdf({point})", f"sf({point})", f"pmf({point})", f"ppf({level!r})"]
-        return self.choice([*calls, "mean()", "var()"])
-
-
-def _line(draw: _Draw) -> str:
-    n = draw.n()
-    system = f"{draw.choice(['Linear', 'Circular'])}({draw.size(1, min(n, 1000))}, {n})"
-    return f"{system}.{draw.side()}(q={draw.chance()})"
-
-
-def _dependent(draw: _Draw) -> str:
-    n = draw.n()
-    system = f"{draw.choice(['Linear', 'Circular'])}({draw.size(2, min(n, 300))}, {n})"
-    return f"{system}.{draw.side()}(q=Dependent({draw.chance()}, {draw.chance()}))"
-
-
-def _window(draw: _Draw) -> str:
-    k = draw.size(3, 20)
-    system = f"Window({draw.randint(2, min(k, 6))}, {k}, {draw.n()}, {draw.flag()})"
-    return f"{system}.{draw.side()}(q={draw.chance()})"
-
-
-def _grid(draw: _Draw) -> str:
-    block = draw.randint(1, 3), draw.randint(1, 3)
-    width = draw.randint(3, 12)
-    shape = width, max(3, draw.n() // width)
-    return f"Grid({block}, {shape}).{draw.side()}(q={draw.chance()})"
-
-
-def _network(draw: _Draw) -> str:
-    system = f"Network({draw.size(1, 12)}, {draw.n()})"
-    return f"{system}.{draw.side()}(q={draw.chance()}, links={draw.chance()})"
-
-
-def _longest_run(draw: _Draw) -> str:
-    n = draw.n()
-    run = f"LongestRun({n}, {draw.chance()}, {draw.flag()}, {draw.flag()})"
-    return f"{run}.{draw.method(min(n, 1000))}"
-
-
-def _run_count(draw: _Draw) -> str:
-    n = draw.n()
-    k = draw.size(1, min(n, 300))
-    counting = draw.choice(["nonoverlapping", "overlapping", "maximal"])
-    return f"RunCount({k}, {n}, {draw.chance()}, {counting!r}).{draw.method(min(n // k, 100))}"
-
-
-def _wait(draw: _Draw) -> str:
-    k = draw.size(3, 16)
-    letters = "".join(draw.choice("HT") for _ in range(draw.size(2, 100)))
-    rules = [
-        f"run('H', {draw.size(2, 1000)})",
-        f"within('H', {draw.randint(2, min(k, 5))}, {k})",
-        f"word({letters!r})",
-    ]
-    chances = f"{{'H': {draw.chance()}, 'T': None}}"
-    return f"Wait({draw.choice(rules)}, {chances}).{draw.method(10**9)}"
-
-
-_SORTS: list[Callable[[_Draw], str]] = [
-    *(_line, _dependent, _window, _grid, _network),
-    *(_longest_run, _run_count, _wait),
-]
-
-
-def questions(seed: int, count: int = QUESTIONS) -> list[str]:
-    """Return the questions, as Python, with as many of each sort."""
-    draw = _Draw(seed)
-    return [_SORTS[i % len(_SORTS)](draw) for i in range(count)]
 
 
 @dataclass(frozen=True)
