@@ -35,11 +35,21 @@ def _roots_needed(k: int, n: int, q: fmpq, bits: int) -> float:
     return min(k // 2, k * gap * math.sqrt(growth) / (2 * math.pi)) + 2
 
 
-def choose(k: int, n: int, components: Components, bits: int | None) -> str:
+def unequal_work(k: int, n: int, period: int, circular: bool) -> dict[str, float]:
+    """Return about the products of balls that each method takes for unequal components."""
+    powering = period * k * k + k**3 * n.bit_length() // 16
+    return {
+        "recurrence": 3 * n * (k if circular else 1),
+        "markov": 3 * powering if k <= MAX_MARKOV_K and period < n else math.inf,
+    }
+
+
+def choose(k: int, n: int, components: Components, bits: int | None, circular: bool = False) -> str:
     """Return the method that "auto" runs, for `bits` certain bits or (None) an exact result."""
     if not components.identical:
-        powering = len(components.p) * k * k + k**3 * n.bit_length() // 16
-        return "markov" if k <= MAX_MARKOV_K and powering < n else "recurrence"
+        # Exact numbers grow as they are squared, so a ring gains less by it.
+        work = unequal_work(k, n, len(components.p), circular and bits is not None)
+        return min(work, key=work.__getitem__)
     if bits is None:
         return "de_moivre" if n <= 100 * k * k else "fiduccia"
     # Costs in microseconds, fitted roughly. They decide the speed alone, never the digits.

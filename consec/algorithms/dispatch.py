@@ -68,7 +68,7 @@ def enclosure(
         return arb(certain[0]), arb(certain[1])
     circular = circular and k < n
     if method == "auto":
-        method = choose(k, n, components, ctx.prec)
+        method = choose(k, n, components, ctx.prec, circular)
     check_limits(method, k, n, components, circular, ctx.prec)
     p, q = components.balls()
     if method in _FOR_ANY_COMPONENTS:

@@ -38,6 +38,16 @@ class PolynomialRing:
         return [residue[i] for i in range(self.order)]
 
 
+def power_of_x(ring: Number, n: int) -> Number:
+    """Return x^n in the ring."""
+    power = ring.one
+    for bit in f"{n:b}":
+        power = ring.multiply(power, power)
+        if bit == "1":
+            power = ring.multiply(power, ring.x)
+    return power
+
+
 def term(ring: Number, n: int, initial: Sequence[Number], constant: Number = None) -> Number:
     """Return u(n), for n >= 0, from u(0..k-1) and the constant b if there is one."""
     return terms(ring, n, 1, initial, constant)[0]

@@ -63,6 +63,13 @@ class FixedPointRing:
         error += _norm(quotient) * self.modulus_error // self.unit + 2 * k + 2
         return Residue(remainder.truncate(k), error)
 
+    def element(self, coefficients: Sequence[arb]) -> Residue:
+        """Return the residue of a polynomial of degree at most 2k."""
+        scaled = [a * self.unit for a in coefficients]
+        rounded = [_ceiling(a.mid()) for a in scaled]
+        errors = (_ceiling(abs(a - r).upper()) for a, r in zip(scaled, rounded, strict=True))
+        return self._reduce(fmpz_poly(rounded), sum(errors, fmpz(0)))
+
     def multiply(self, a: Residue, b: Residue) -> Residue:
         """Return the reduced product."""
         spread = _norm(a.poly) * b.error + _norm(b.poly) * a.error + a.error * b.error

@@ -26,6 +26,10 @@ Vector: TypeAlias = NDArray[Any]
 State: TypeAlias = Any
 # From a state, the number of an outcome and the phase, the next state; or None for the sink.
 Step: TypeAlias = Callable[[State, int, int], Hashable | None]
+# States that are whole numbers, in an array of int64 or, if they are too long for that, of objects.
+Codes: TypeAlias = NDArray[Any]
+# The same for many such states at once, with SINK for the sink.
+ArrayStep: TypeAlias = Callable[[Codes, int, int], Codes]
 
 
 def check_states(count: int, what: str = "the number of states") -> None:
@@ -76,19 +80,25 @@ class Automaton:
         depth: The most steps that it takes to reach a state.
     """
 
-    states: Sequence[Sequence[State]]
+    states: Sequence[Sequence[State] | Codes]
     tables: Sequence[Indices]
     depth: int
 
-    def layers_by(self, letter: Callable[[State], int] | None) -> list[Layer]:
-        """Return each phase's moves. A state's outcomes take the weights from letter(state) on."""
+    def layers_by(self, letter: Callable[[State], int | Codes] | None) -> list[Layer]:
+        """Return each phase's moves. A state's outcomes take the weights from letter(state) on.
+
+        States that are codes are given to `letter` all at once.
+        """
         layers = []
         for phase, table in enumerate(self.tables):
             size, outcomes = table.shape
             size_after = len(self.states[(phase + 1) % len(self.tables)])
             first_letters = np.zeros(size, dtype=int)
-            if letter:
-                first_letters[:] = [letter(state) for state in self.states[phase]]
+            states = self.states[phase]
+            if letter and isinstance(states, np.ndarray):
+                first_letters[:] = letter(states)
+            elif letter:
+                first_letters[:] = [letter(state) for state in states]
             letters = np.add.outer(first_letters, np.arange(outcomes)).ravel()
             sources = np.repeat(np.arange(size), outcomes)
             layers.append(Layer.of(sources, table.ravel(), letters, (size, size_after)))
@@ -136,3 +146,45 @@ def explore(
     arrays = [np.array(table, dtype=np.intp).reshape(-1, outcomes) for table in tables]
     greatest_depth = queue[-1][2] if queue else 0
     return Automaton([list(known) for known in numbers], arrays, greatest_depth)
+
+
+def distinct(codes: Codes) -> Codes:
+    """Return the codes of live states, sorted and without repeats."""
+    ordered = np.sort(codes[codes != SINK], axis=None)
+    is_first = np.ones(len(ordered), dtype=bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return np.asarray(ordered[is_first])
+
+
+def tabulate(states: Sequence[Codes], step: ArrayStep, outcomes: int, depth: int) -> Automaton:
+    """Return the automaton whose live states in each phase are these sorted codes."""
+    tables = []
+    for phase, codes in enumerate(states):
+        reached = np.stack([step(codes, outcome, phase) for outcome in range(outcomes)], axis=1)
+        numbers = np.searchsorted(states[(phase + 1) % len(states)], reached)
+        tables.append(np.where(reached == SINK, SINK, numbers))
+    return Automaton(states, tables, depth)
+
+
+def explore_codes(start: Codes, step: ArrayStep, outcomes: int, period: int = 1) -> Automaton:
+    """Do as `explore` does, a whole depth at a time, from an array that holds the code 0.
+
+    It is about ten times quicker where there are many states. They are numbered in their order.
+    """
+    states = [start, *[start[:0]] * (period - 1)]
+    newest = start
+    depth = 0
+    found = 1
+    while True:
+        phase = depth % period
+        reached = distinct(np.concatenate([step(newest, each, phase) for each in range(outcomes)]))
+        known = states[(phase + 1) % period]
+        places = np.searchsorted(known, reached)
+        is_new = places == np.searchsorted(known, reached, side="right")
+        newest = reached[is_new]
+        if not len(newest):
+            return tabulate(states, step, outcomes, depth)
+        states[(phase + 1) % period] = np.insert(known, places[is_new], newest)
+        found += len(newest)
+        check_states(found, "the number of states found so far")
+        depth += 1

@@ -5,43 +5,21 @@ rounds multiply it by between a^m and b^m. The chain has settled when a and b ag
 docs/accuracy.md, under "The tail of a chain".
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
 from flint import arb, ctx
 
+from consec.chains import plans
 from consec.chains.markov_chain import MarkovChain, Vector, vector
-from consec.exact.patience import patience, refuse_slow, to_wait
+from consec.chains.plans import Plan, Progress, checkpoints, unsettled
+from consec.exact.patience import spend
 
-# At the usual precision these take a few seconds.
-MAX_PRODUCTS = 10**7
-# No chain settles in fewer rounds than about this, beyond those that it takes to reach its states.
-_FEWEST_ROUNDS = 100
-# The rate at which a chain settles is judged once it has had this share of the work allowed.
-_SHARE_BEFORE_JUDGING = 1 / 8
-
-
-class Progress:
-    """Watches a chain's ratios draw together, to tell early whether they will do so in time."""
-
-    def __init__(self, chain: MarkovChain, most_rounds: int, goal_bits: float) -> None:
-        self.first_to_judge = max(
-            most_rounds * _SHARE_BEFORE_JUDGING, 6 * chain.depth / chain.period
-        )
-        self.most_rounds = most_rounds
-        self.goal_bits = goal_bits
-        self.history: list[tuple[int, float]] = []
-
-    def is_hopeless(self, ratio: arb, done: int) -> bool:
-        """Note the ratios after `done` rounds. Return whether, at this rate, they are too slow."""
-        bits = max(0, min(ratio.rel_accuracy_bits(), 10**6)) if ratio.is_finite() else 0
-        self.history.append((done, bits))
-        if done < self.first_to_judge:
-            return False
-        then, bits_then = min(self.history, key=lambda past: abs(past[0] - done / 2))
-        rate = (bits - bits_then + 1) / max(1, done - then)
-        return bits + rate * (self.most_rounds - done) < self.goal_bits
+# Comparing a state's chances before and after a round takes as long as this many products.
+_PRODUCTS_A_RATIO = 4
+# A settled chain's ratios agree to within this many bits of the working precision.
+_LOST_BITS = 32
 
 
 def one_round(chain: MarkovChain, chances: Vector, weights: Sequence[Vector]) -> Vector:
@@ -53,6 +31,7 @@ def one_round(chain: MarkovChain, chances: Vector, weights: Sequence[Vector]) ->
 
 def growth(before: Vector, after: Vector) -> arb:
     """Return a ball that holds the ratio after/before of every live state."""
+    spend(_PRODUCTS_A_RATIO * len(before))
     pairs = zip(before[:-1], after[:-1], strict=True)
     ratios = [y / x for x, y in pairs if not (x.is_zero() and y.is_zero())]
     return reduce(arb.union, ratios) if ratios else arb(0)
@@ -61,11 +40,6 @@ def growth(before: Vector, after: Vector) -> arb:
 def has_settled(ratio: arb, steps: int) -> bool:
     """Whether the ratios differ by no more than the rounding errors of so many steps."""
     return ratio.is_finite() and ratio.rel_accuracy_bits() >= ctx.prec - 8 - steps.bit_length()
-
-
-def is_cycling(chain: MarkovChain, ratio: arb, done: int) -> bool:
-    """Whether states still come and go long after all were reached, as in a periodic chain."""
-    return not ratio.is_finite() and done * chain.period > 200 * chain.period + 20 * chain.depth
 
 
 def _geometric_sum(x: arb, terms: int) -> arb:
@@ -91,7 +65,7 @@ def _union(first: Vector, second: Vector) -> Vector:
     return vector([a.union(b) for a, b in zip(first, second, strict=True)])
 
 
-def _without_transients(
+def without_transients(
     chain: MarkovChain, chances: Vector, after: Vector, weights: Sequence[Vector], done: int
 ) -> tuple[Vector, Vector, arb] | None:
     """Return what `extrapolated` needs, if all has settled but some states that have died out.
@@ -121,51 +95,15 @@ def _without_transients(
     return _union(kept, chances), _union(kept_after, after), ratio
 
 
-def checkpoints(chain: MarkovChain, last: int) -> Iterator[tuple[int, int]]:
-    """Yield the rounds to do before each look at the ratios, and the rounds done by then."""
-    done = 0
-    more = max(8, 4 * chain.depth // chain.period)
-    while done < last:
-        more = min(more, last - done)
-        done += more
-        yield more, done
-        more = max(8, done // 6)
-
-
-def least_work(chain: MarkovChain) -> float:
-    """Return about the fewest products in which a chain can be run."""
-    settling = chain.moves * (_FEWEST_ROUNDS + 4 * chain.depth // chain.period)
-    return min(chain.stepping, chain.squaring, settling)
-
-
-def most_products() -> float:
-    """Return the products allowed at the working precision. Long balls are slower."""
-    return float(MAX_PRODUCTS * patience() / max(1, ctx.prec / 2000) ** 1.5)
-
-
-def unsettled(chain: MarkovChain, rounds: int) -> ValueError:
-    """Return the error for a chain that is periodic, reducible or nearly so, and large."""
-    factor = min(chain.stepping, chain.squaring) / MAX_PRODUCTS
-    return ValueError(
-        f"the chain of {chain.size - 1:,} states had not settled after {rounds * chain.period:,} "
-        f"steps, and is too large to square; {to_wait(factor)}"
-    )
-
-
-def enclose(chain: MarkovChain) -> Vector:
+def enclose(chain: MarkovChain, plan: Plan | None = None) -> Vector:
     """Return balls for the final chances: by settling, or else by stepping or squaring."""
-    refuse_slow(MAX_PRODUCTS, least_work(chain), "the number of products")
+    plan = plan or plans.in_balls(chain)
     weights = chain.weights(arb)
     chances = chain.start(arb(1))
     rest = chain.steps % chain.period
-    allowed = most_products()
-    can_square = chain.squaring <= MAX_PRODUCTS * patience()
-    # Settling gets half the time that squaring would take, or else all that is allowed.
-    most_rounds = int(chain.squaring / 2 if can_square else allowed) // chain.moves
-    can_step = chain.rounds <= (3 * most_rounds if can_square else most_rounds)
-    progress = Progress(chain, most_rounds, ctx.prec - 32)
+    progress = Progress(plan, ctx.prec - _LOST_BITS)
     done = 0
-    for more, done in checkpoints(chain, chain.rounds if can_step else most_rounds):
+    for more, done in checkpoints(chain, plan.last_round):
         chances = chain.advance(chances, weights, more * chain.period)
         left = chain.rounds - done
         if left <= 4:
@@ -174,30 +112,49 @@ def enclose(chain: MarkovChain) -> Vector:
         ratio = growth(chances, after)
         if has_settled(ratio, done * chain.period):
             return chain.advance(extrapolated(chances, after, ratio, left), weights, rest)
-        if not can_step and not can_square:
-            settled = _without_transients(chain, chances, after, weights, done)
+        if not plan.is_sure:
+            settled = without_transients(chain, chances, after, weights, done)
             if settled:
                 return chain.advance(extrapolated(*settled, left), weights, rest)
-        if not can_step and (is_cycling(chain, ratio, done) or progress.is_hopeless(ratio, done)):
+        if progress.is_hopeless(ratio, done):
             break
     if done < chain.rounds:
-        if not can_square:
+        if not plan.is_sure:
             raise unsettled(chain, done)
         chances = chain.powered(chances, weights, chain.rounds - done)
     return chain.advance(chances, weights, rest)
 
 
+def perron_root(chain: MarkovChain, most_rounds: int) -> arb:
+    """Enclose the greatest eigenvalue, which lies between the least and the greatest ratio.
+
+    Every live state must be one that the chain can reach again.
+    """
+    plan = plans.in_balls(chain).only_settling(most_rounds)
+    weights = chain.weights(arb)
+    chances = chain.start(arb(1))
+    progress = Progress(plan, ctx.prec - _LOST_BITS)
+    done = 0
+    for more, done in checkpoints(chain, plan.last_round):
+        chances = chain.advance(chances, weights, more * chain.period)
+        ratio = growth(chances, one_round(chain, chances, weights))
+        if has_settled(ratio, done):
+            return ratio
+        if progress.is_hopeless(ratio, done):
+            break
+    raise unsettled(chain, done)
+
+
 def visits(chain: MarkovChain) -> tuple[Vector, arb]:
     """Return the mean visits to each state before the sink, and the sum of (t+1) P(live at t)."""
-    refuse_slow(MAX_PRODUCTS, least_work(chain), "the number of products")
+    plan = plans.in_balls(chain).only_settling()
     weights = chain.weights(arb)
     chances = chain.start(arb(1))
     seen = 0 * chances
     weighted = arb(0)
-    most_rounds = int(most_products()) // chain.moves
-    progress = Progress(chain, most_rounds, ctx.prec - 32)
+    progress = Progress(plan, ctx.prec - _LOST_BITS)
     done = 0
-    for more, done in checkpoints(chain, most_rounds):
+    for more, done in checkpoints(chain, plan.last_round):
         for t in range(done - more, done):
             seen = seen + chances
             weighted += (t + 1) * chances[:-1].sum()

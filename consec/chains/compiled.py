@@ -6,26 +6,36 @@ Its balls are always true, but may be too wide, or not come at all.
 import math
 
 import numpy as np
-from flint import arb
+from flint import arb, ctx
 
-from consec.chains import collatz_wielandt, kernel
-from consec.chains.collatz_wielandt import Progress, extrapolated, growth, one_round
+from consec.chains import kernel, plans
+from consec.chains.collatz_wielandt import extrapolated, growth, one_round, without_transients
 from consec.chains.kernel import Run, as_balls
 from consec.chains.markov_chain import MarkovChain, Vector, vector
+from consec.chains.plans import Progress, checkpoints, unsettled
 from consec.exact.chances import Floats
-from consec.exact.patience import patience
-from consec.float64.double_double import Doubles, balls, triple
+from consec.exact.patience import SPEED_UP, spend
+from consec.exact.precision import working_precision
+from consec.float64.double_double import UNIT, Doubles, balls, triple
 
-# A product of balls takes about as long as this many here.
-SPEED_UP = 80
 # The ratios of a settled chain still differ by about this, from rounding.
 _NOISE = 2.0**-93
-_MOST_CORRECTIONS = 11
+# A look at the ratios takes about as long as this many products of balls, and more for each state.
+_PRODUCTS_A_LOOK = 200
+_MOST_CORRECTIONS = 15
 _SMALLEST_SHARE = 1e-280
+# A chain that is as even as can be may miss its aim by this factor, to save finishing in balls.
+_NEAR_ENOUGH = 64
+# Looking for states that have died out takes a few rounds in balls, at the kernel's precision.
+_MOST_MOVES_FOR_TRANSIENTS = 10**5
+_BITS_FOR_TRANSIENTS = 120
+_COST_OF_ADDING_UP = 4
+_MOST_ROUNDS_ADDED = 20_000
 
 
 def _growth(run: Run, before: Floats, after: Floats) -> arb:
     """Return a ball that holds every live state's ratio in an exact round from `before`."""
+    spend(_PRODUCTS_A_LOOK + len(before) / 5)
     is_live = before[:-1, 0] > 0
     if (is_live != (after[:-1, 0] > 0)).any():
         return arb("nan")
@@ -61,14 +71,13 @@ def _extrapolated(run: Run, chances: Floats, ratio: arb, rounds: int) -> Vector:
 
 
 def _correction(
-    chain: MarkovChain, chances: Vector, after: Vector, rounds: int
+    chain: MarkovChain, chances: Vector, after: Vector, ratio: arb, rounds: int
 ) -> tuple[Floats, arb] | None:
     """Return relative changes that even out the ratios by about 12 more digits, and their unit.
 
     They solve the linearised equation of an eigenvector, in float64. Nothing rests on their truth.
     """
     live = np.flatnonzero([not chance.is_zero() for chance in chances[:-1]])
-    ratio = growth(chances, after)
     residuals = np.array([float((after[i] / chances[i] - ratio.mid()) / ratio.rad()) for i in live])
     shares = np.r_[(chances[:-1] / chances[:-1].sum()).astype(float), 0]
     weights = [table.astype(float) for table in chain.weights(arb)]
@@ -77,6 +86,7 @@ def _correction(
         return None
     changes = np.zeros(chain.size)
     for _ in range(rounds):
+        spend(2 * chain.moves / SPEED_UP)
         moved = chain.advance(shares * changes, weights, chain.period)[live] / pushed + residuals
         earlier = changes[live]
         changes[live] = moved - moved[0]
@@ -85,36 +95,61 @@ def _correction(
     return changes, (ratio.rad() / ratio).mid()
 
 
-def _finished_in_balls(chain: MarkovChain, chances: Vector, steps_done: int, bits: int) -> Vector:
-    """Finish from an even vector v with (1-δ)v <= chances <= (1+δ)v, and widen the result by δ."""
+def _evened(
+    chain: MarkovChain, chances: Vector, steps_done: int, bits: int
+) -> tuple[Vector, Vector, arb, arb]:
+    """Move the chances until their ratios agree to `bits`, if they can be.
+
+    Return them, their `one_round` and its `growth`, and a bound on the sum of the relative moves.
+    """
     weights = chain.weights(arb)
-    rounds, rest = divmod(chain.steps - steps_done, chain.period)
     distance = arb(0)
     after = one_round(chain, chances, weights)
+    ratio = growth(chances, after)
     for _ in range(_MOST_CORRECTIONS):
-        if growth(chances, after).rel_accuracy_bits() >= bits + rounds.bit_length():
+        if ratio.rel_accuracy_bits() >= bits:
             break
-        correction = _correction(chain, chances, after, steps_done)
+        correction = _correction(chain, chances, after, ratio, steps_done)
         if correction is None:
             break
         changes, unit = correction
         chances = chances * vector([1 + unit * change for change in changes.tolist()])
         distance += unit * float(abs(changes).max())
         after = one_round(chain, chances, weights)
-    ratio = growth(chances, after)
-    final = chain.advance(extrapolated(chances, after, ratio, rounds), weights, rest)
-    if distance.is_zero():
-        return final
-    delta = (2 * distance).upper() if distance < 0.25 else arb("inf")
-    return np.asarray(final * arb(1, delta))
+        ratio = growth(chances, after)
+    return chances, after, ratio, distance
 
 
-def squaring_work(chain: MarkovChain, bits: int) -> float:
-    """Return the products in squaring the chain here; infinity if too few bits would be left."""
-    work = chain.size * chain.moves + chain.rounds.bit_length() * chain.size**3 // 2
-    if work > 10**12 or kernel.squaring_error(chain) > 2.0 ** (8 - bits):
-        return math.inf
-    return work
+def _within(distance: arb) -> arb:
+    """Return the ball 1 ± δ, for relative moves that add up to `distance`."""
+    return arb(1, (2 * distance).upper() if distance < 0.25 else arb("inf"))
+
+
+def _finished_in_balls(chain: MarkovChain, chances: Vector, steps_done: int, bits: int) -> Vector:
+    """Finish from an even vector v with (1-δ)v <= chances <= (1+δ)v, and widen the result by δ."""
+    rounds, rest = divmod(chain.steps - steps_done, chain.period)
+    chances, after, ratio, distance = _evened(
+        chain, chances, steps_done, bits + rounds.bit_length()
+    )
+    final = chain.advance(extrapolated(chances, after, ratio, rounds), chain.weights(arb), rest)
+    return np.asarray(final * _within(distance))
+
+
+def _finished_without_transients(run: Run) -> Vector | None:
+    """Finish a chain that has settled in all but some states that have died out, if it has."""
+    chain = run.chain
+    if chain.moves > _MOST_MOVES_FOR_TRANSIENTS or not run.done:
+        return None
+    chances = vector(balls(run.advance(0)))
+    weights = chain.weights(arb)
+    rounds, rest = divmod(chain.steps - run.done, chain.period)
+    with working_precision(_BITS_FOR_TRANSIENTS):
+        after = one_round(chain, chances, weights)
+        settled = without_transients(chain, chances, after, weights, run.done // chain.period)
+    if settled is None:
+        return None
+    final = chain.advance(extrapolated(*settled, rounds), weights, rest)
+    return np.asarray(final * arb(1, run.error()))
 
 
 def _spread(ratio: arb) -> float:
@@ -124,36 +159,103 @@ def _spread(ratio: arb) -> float:
     return float(ratio.rad() / ratio.mid())
 
 
-def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vector | None:
-    """Return balls for the final chances, aiming at `bits` certain bits; None if it cannot.
+def _is_as_even_as_can_be(run: Run, ratio: arb) -> bool:
+    return _spread(ratio) < _NOISE + 4 * run.error(run.chain.period, 4)
 
-    `weights`, if given, stand for the chain's chances, one table for each step.
+
+def _progress(plan: plans.Plan, goal: float) -> Progress:
+    return Progress(plan, -math.log2(max(goal, _NOISE)))
+
+
+def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vector | None:
+    """Return balls for the final chances, aiming at `bits` certain bits.
+
+    It gives None if the chain is better squared in balls. `weights`, if given, stand for the
+    chain's chances, one table for each step.
     """
     run = Run(chain, weights)
     if weights is not None:
         return as_balls(chain, run.advance(chain.steps), run.error())
-    allowed = collatz_wielandt.MAX_PRODUCTS * patience() * SPEED_UP
-    squaring = squaring_work(chain, bits)
-    # Settling gets half the time that squaring would take, here or in balls.
-    most_rounds = int(min(squaring / 2, chain.squaring * SPEED_UP / 2, allowed)) // chain.moves
-    can_step = chain.stepping <= min(allowed, 2 * most_rounds * chain.moves)
-    goal = 2.0**-bits / (4 * chain.rounds + 1)
-    progress = Progress(chain, most_rounds, -math.log2(max(goal, _NOISE)))
-    last_look = chain.rounds - 1 if can_step else min(most_rounds, chain.rounds - 1)
-    for more, done in collatz_wielandt.checkpoints(chain, last_look):
+    plan = plans.in_the_kernel(chain, bits)
+    goal = 2.0**-bits / (chain.rounds + 1)
+    progress = _progress(plan, goal)
+    for more, done in checkpoints(chain, min(plan.last_round, chain.rounds - 1)):
         before = run.advance((more - 1) * chain.period)
         after = run.advance(chain.period)
         left = chain.rounds - done
         ratio = _growth(run, before, after)
-        if _spread(ratio) < goal and left > 4:
+        is_even = _is_as_even_as_can_be(run, ratio)
+        if _spread(ratio) < (goal * _NEAR_ENOUGH if is_even else goal) and left > 4:
             return _extrapolated(run, before, ratio, left + 1)
-        is_as_even_as_can_be = _spread(ratio) < _NOISE + 4 * run.error(chain.period, 4)
-        if ratio.is_zero() or (is_as_even_as_can_be and left > 5 * SPEED_UP):
+        if ratio.is_zero() or (is_even and left > 5 * SPEED_UP):
             final = _finished_in_balls(chain, vector(balls(after)), run.done, bits)
             return np.asarray(final * arb(1, run.error()))
-        is_cycling = collatz_wielandt.is_cycling(chain, ratio, done)
-        if not can_step and (is_cycling or progress.is_hopeless(ratio, done)):
+        if progress.is_hopeless(ratio, done):
             break
-    if can_step:
+    has_arrived = run.done >= chain.steps - 2 * chain.period
+    if plan.steps_through or has_arrived:
         return as_balls(chain, run.advance(chain.steps - run.done), run.error())
-    return kernel.squared(chain) if squaring <= allowed else None
+    if plan.is_sure:
+        return kernel.squared(chain) if plans.kernel_squaring(chain, bits) == plan.sure else None
+    found = _finished_without_transients(run)
+    if found is None:
+        raise unsettled(chain, run.done // chain.period)
+    return found
+
+
+def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
+    """Do as `collatz_wielandt.perron_root` does, aiming at `bits` certain bits."""
+    run = Run(chain)
+    plan = plans.in_the_kernel(chain, bits).only_settling(most_rounds)
+    goal = 2.0**-bits
+    progress = _progress(plan, goal)
+    for more, done in checkpoints(chain, plan.last_round):
+        before = run.advance((more - 1) * chain.period)
+        after = run.advance(chain.period)
+        ratio = _growth(run, before, after)
+        if _spread(ratio) < min(goal, 0.1):
+            return ratio
+        if _is_as_even_as_can_be(run, ratio):
+            return _evened(chain, vector(balls(after)), run.done, bits)[2]
+        if progress.is_hopeless(ratio, done):
+            break
+    raise unsettled(chain, run.done // chain.period)
+
+
+def visits(chain: MarkovChain, bits: int) -> tuple[Vector, arb]:
+    """Do as `collatz_wielandt.visits` does, aiming at `bits` certain bits."""
+    run = Run(chain)
+    plan = plans.in_the_kernel(chain, bits).only_settling()
+    # Each round is added up as well as done.
+    plan = plan.only_settling(min(plan.hopeful_rounds / _COST_OF_ADDING_UP, _MOST_ROUNDS_ADDED))
+    progress = _progress(plan, 0)
+    chances = run.advance(0)
+    seen = Doubles(chances) * 0  # The sum of the chances before each round so far.
+    seen_again = seen  # The sum of those sums.
+    for more, done in checkpoints(chain, plan.last_round):
+        for _ in range(more):
+            before = chances
+            seen = seen + Doubles(before)
+            seen_again = seen_again + seen
+            chances = run.advance(chain.period)
+        ratio = _growth(run, before, chances)
+        if _is_as_even_as_can_be(run, ratio):
+            break
+        if progress.is_hopeless(ratio, done):
+            raise unsettled(chain, done)
+    else:
+        raise unsettled(chain, plan.last_round)
+    # The rounding of the chain, and one in each sum for every round.
+    error = arb(1, run.error() + 4 * UNIT * done)
+    so_far = vector(balls(seen.triples[:-1])) * error
+    # The sum of (t+1) x_t for t < done is (done+1) times the first sum, less the second.
+    weighted = (done + 1) * so_far.sum() - sum(balls(seen_again.triples[:-1]), arb(0)) * error
+    last = vector(balls(chances))
+    # The tail is about 1/(1 - ratio), so the ratios must agree to a share of the leak.
+    leak = one_round(chain, last, chain.weights(arb))[-1] / last[:-1].sum()
+    lost = int(-float(leak.log_base(2))) if leak > 0 else 0
+    with working_precision(ctx.prec + lost):
+        even, _, ratio, distance = _evened(chain, last, done, bits + lost)
+        tail = 1 / (1 - ratio)
+    later = even[:-1] * (tail * error * _within(distance))
+    return so_far + later, weighted + later.sum() * (done + tail)

@@ -10,12 +10,16 @@ from flint import arb
 
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Floats
+from consec.exact.patience import SPEED_UP, spend
 from consec.float64 import double_double
 from consec.float64.compiled import STEPS_PER_CALL, in_parallel
 from consec.float64.double_double import UNIT, Doubles, balls, triple
 
 # Adding up the live states in pairs costs each of them fewer roundings than this.
 _FINAL_ROUNDINGS = 30
+# Setting a chain up, and turning a chance into a ball, take as long as so many products of balls.
+_PRODUCTS_A_RUN = 1000
+_PRODUCTS_A_BALL = 5
 
 
 class Run:
@@ -23,7 +27,7 @@ class Run:
 
     def __init__(self, chain: MarkovChain, weights: Floats | None = None, kept: int = 2) -> None:
         if weights is None:
-            weights = np.array([[triple(x) for x in (*table, 1, 0)] for table in chain.chances])
+            weights = chain.kernel_weights()
         self.chain = chain
         self.weights = weights
         self.done = 0
@@ -33,9 +37,9 @@ class Run:
         starts = np.r_[0, np.concatenate(in_degrees).cumsum()]
         bounds = np.cumsum([0, *map(len, in_degrees)])
         self._layout = moves.astype(np.uint32), starts.astype(np.uint32), bounds
-        # A path meets a weight, a product and a sum at each step, and enters the sink only once.
-        self._roundings_a_step = 3 + int(max(each[:-1].max(initial=0) for each in in_degrees))
+        # A path enters the sink only once.
         self._roundings_into_sink = 3 + int(max(each[-1] for each in in_degrees))
+        spend(_PRODUCTS_A_RUN + chain.moves / 10)
         self.rows = np.empty((kept, max(map(len, in_degrees)), 3))
         self.rows[0] = triple(0)
         self.rows[0, 0] = triple(1)
@@ -46,6 +50,7 @@ class Run:
 
     def advance(self, steps: int) -> Floats:
         """Do more steps, and return a copy of the chances after them."""
+        spend(self.chain.moves * steps / self.chain.period / SPEED_UP)
         last = self.done + steps
         at_once = max(1, 16 * STEPS_PER_CALL // self.rows.shape[1])
         for first in range(self.done, last, at_once):
@@ -57,12 +62,14 @@ class Run:
 
     def error(self, steps: int | None = None, more: int | None = None) -> float:
         """Bound the relative error of `steps` steps and `more` operations, or else of it all."""
-        in_steps = self._roundings_a_step * (steps or self.done)
+        in_steps = self.chain.roundings_a_step * (steps or self.done)
         return 2 * UNIT * (in_steps + (more or self._roundings_into_sink + _FINAL_ROUNDINGS))
 
 
 def _total(triples: Floats) -> Floats:
     """Add numbers in pairs, so that none meets many roundings."""
+    if not len(triples):
+        return np.array([triple(0)])
     while len(triples) > 1:
         if len(triples) % 2:
             triples = np.r_[triples, [triple(0)]]
@@ -72,42 +79,64 @@ def _total(triples: Floats) -> Floats:
 
 def as_balls(chain: MarkovChain, chances: Floats, error: float) -> Vector:
     """Return balls for the true chances, from computed ones with this relative error."""
-    if chain.lumped:
+    if chain.lumped and chain.ends_well is not None:
+        chances = np.r_[_total(chances[chain.ends_well]), _total(chances[~chain.ends_well])]
+    elif chain.lumped:
         chances = np.r_[_total(chances[:-1]), chances[-1:]]
+    spend(_PRODUCTS_A_BALL * len(chances))
     return np.asarray(vector(balls(chances)) * arb(1, error))
 
 
 def _product(a: Floats, b: Floats) -> Floats:
-    out = np.empty((len(a), b.shape[1], 3))
-    in_parallel(partial(double_double.multiply, a, b, out), len(a), b.shape[0] * b.shape[1])
+    spend(len(a) * b.shape[1] ** 2 / 2 / SPEED_UP)
+    out = np.empty_like(a)
+    in_parallel(partial(double_double.multiply, a, b, out), len(a), b.shape[1] ** 2)
     return out
 
 
-def squaring_error(chain: MarkovChain) -> float:
-    """Bound the relative error of `squared`.
+def _squaring_error(run: Run) -> float:
+    """Bound the relative error of a power of the matrix, and of the steps after it.
 
     Each of a path's rounds brings the roundings of the matrix, and each of the products that join
-    them brings a sum of at most `size` terms.
+    them brings a sum of at most `size` terms. A sum into the sink has up to size^2, but a path
+    enters the sink once, so it meets at most two such sums for each bit of the power.
     """
-    run = Run(chain)
+    chain = run.chain
     a_round = run.error(chain.period) + 2 * UNIT * (chain.size + 1)
-    return (chain.rounds + 1) * a_round
+    into_the_sink = 2 * UNIT * 2 * chain.rounds.bit_length() * chain.size**2
+    return (chain.rounds + 1) * a_round + into_the_sink
 
 
-def squared(chain: MarkovChain) -> Vector:
-    """Return balls for the final chances, by powering the matrix of a round."""
-    run = Run(chain)
-    units = np.full((chain.size, chain.size, 3), triple(0))
-    units[np.diag_indices(chain.size)] = triple(1)
+def _times_a_power(run: Run, count: int) -> Floats:
+    """Return the chances after all the whole rounds, from each of the first `count` states."""
+    chain = run.chain
+    units = np.full((chain.width, chain.size, 3), triple(0))
+    units[np.diag_indices(chain.width)] = triple(1)
     matrix = np.empty_like(units)
-    for state in range(chain.size):
+    for state in range(chain.width):
         run.put(units[state])
         matrix[state] = run.advance(chain.period)
-    chances = units[:1]
+    chances = units[:count].copy()
     for place, bit in enumerate(reversed(f"{chain.rounds:b}")):
         if place:
             matrix = _product(matrix, matrix)
         if bit == "1":
             chances = _product(chances, matrix)
-    run.put(chances[0])
-    return as_balls(chain, run.advance(chain.steps % chain.period), squaring_error(chain))
+    return chances
+
+
+def squared(chain: MarkovChain) -> Vector:
+    """Return balls for the final chances, by powering the matrix of a round."""
+    run = Run(chain)
+    run.put(_times_a_power(run, 1)[0])
+    return as_balls(chain, run.advance(chain.steps % chain.period), _squaring_error(run))
+
+
+def trace(chain: MarkovChain) -> arb:
+    """Enclose the sum, over the live states, of the chance of ending where it began.
+
+    The chain must have one level, and take whole rounds.
+    """
+    run = Run(chain)
+    diagonal = _times_a_power(run, chain.width)[np.diag_indices(chain.width)]
+    return balls(_total(diagonal))[0] * arb(1, _squaring_error(run))

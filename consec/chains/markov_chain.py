@@ -7,11 +7,14 @@ from functools import cached_property
 
 import numpy as np
 from flint import fmpq, fmpz
+from numpy.typing import NDArray
 
 from consec.algorithms.costs import check_exact_work
 from consec.algorithms.markov import times_power
 from consec.chains.automaton import STAY, Layer
 from consec.chains.automaton import Vector as Vector
+from consec.exact.chances import Floats
+from consec.exact.patience import spend
 from consec.exact.precision import Number
 
 MAX_SQUARED = 512
@@ -34,6 +37,10 @@ class MarkovChain:
         depth: The most steps that it takes to reach a state.
         lumped: Whether only the total of the live states matters at the end. The final chances
             may then come as just that and the sink's.
+        ends_well: If it is lumped, the live states that count in that total. The others join the
+            sink at the end. Left out, all count.
+        levels: The live states stand in so many equal levels, which the chain only climbs. Each
+            has the moves of the first, shifted, and above the last is the sink.
     """
 
     layers: Sequence[Layer]
@@ -41,11 +48,23 @@ class MarkovChain:
     steps: int
     depth: int
     lumped: bool = False
+    ends_well: NDArray[np.bool_] | None = None
+    levels: int = 1
 
     @property
     def size(self) -> int:
         """The number of states at the start of a round, with the sink."""
         return len(self.layers[-1].starts) - 1
+
+    @property
+    def width(self) -> int:
+        """The number of live states in a level."""
+        return (self.size - 1) // self.levels
+
+    @cached_property
+    def roundings_a_step(self) -> int:
+        """The most roundings that a term meets in a step: a weight, a product and the sums."""
+        return 3 + max(int(np.diff(layer.starts)[:-1].max(initial=0)) for layer in self.layers)
 
     @cached_property
     def period(self) -> int:
@@ -79,23 +98,35 @@ class MarkovChain:
         """Return each table of weights in one type of number."""
         return [vector([*map(number, table), number(1), number(0)]) for table in self.chances]
 
+    def kernel_weights(self) -> Floats:
+        """Return each table of weights for the kernel. This loads numba."""
+        from consec.float64.double_double import triple
+
+        return np.array([[triple(x) for x in (*table, 1, 0)] for table in self.chances])
+
     def start(self, one: Number) -> Vector:
         """Return the chances before the first step."""
         return vector([one, *[0 * one] * (self.size - 1)])
 
     def advance(self, chances: Vector, weights: Sequence[Vector], steps: int) -> Vector:
         """Return the chances after `steps` steps from the start of a round."""
+        if chances.dtype == object:
+            spend(self.moves * steps / self.period)
         for step in range(steps):
             layer = self.layers[step % len(self.layers)]
             chances = layer.push(chances, weights[step % len(weights)])
         return chances
 
-    def powered(self, chances: Vector, weights: Sequence[Vector], rounds: int) -> Vector:
-        """Return the chances after whole rounds, by squaring."""
+    def matrix(self, weights: Sequence[Vector]) -> list[list[Number]]:
+        """Return the matrix of a round, in the numbers of `weights`."""
         one = weights[0][STAY] ** 0
         units = (np.roll(self.start(one), state) for state in range(self.size))
-        matrix = [list(self.advance(unit, weights, self.period)) for unit in units]
-        return vector(times_power([list(chances)], matrix, rounds)[0])
+        return [list(self.advance(unit, weights, self.period)) for unit in units]
+
+    def powered(self, chances: Vector, weights: Sequence[Vector], rounds: int) -> Vector:
+        """Return the chances after whole rounds, by squaring."""
+        spend(self.squaring)
+        return vector(times_power([list(chances)], self.matrix(weights), rounds)[0])
 
     def exact(self) -> tuple[Vector, Number]:
         """Return the final chances as whole numbers, and their common denominator.

@@ -1,26 +1,38 @@
 """Chang, Chen and Hwang's chain in this engine, where a link's chance depends on its length."""
 
-from collections.abc import Callable
-from operator import mul
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
 from consec.algorithms.chang_chen_hwang import subset_tables, transitions
 from consec.algorithms.network_dispatch import Chain
 from consec.chains.automaton import Layer
-from consec.chains.markov_chain import MarkovChain, Vector
+from consec.chains.markov_chain import MarkovChain, Vector, vector
+from consec.exact.chances import Floats
+from consec.exact.patience import spend
 from consec.exact.precision import Number
 from consec.exact.sides import Side
 
 MAX_K = 16
+# Chang, Chen and Hwang's own loop is as quick for so few steps, or states times steps.
+_FEW_NODES = 200
+_LITTLE_WORK = 10**4
+
+_Links = tuple[fmpq, ...]
 
 
 def suits(chain: Chain) -> bool:
     """Whether a network is long and regular enough to gain by this route."""
-    return len(chain.table) == 1 and chain.k <= MAX_K and chain.n > 200 * len(chain.nodes.p)
+    if len(chain.table) > 1 or chain.k > MAX_K:
+        return False
+    rounds = chain.n // len(chain.nodes.p) if chain.nodes.p else 0
+    return rounds > _FEW_NODES or (rounds > 4 and 2**chain.k * chain.n > _LITTLE_WORK)
 
 
+@lru_cache(maxsize=2)
 def _layer(k: int) -> Layer:
     """Return the moves of one node. The paper's state s is number s - 1, so its 0 is the sink."""
     size = 2**k
@@ -34,17 +46,85 @@ def _layer(k: int) -> Layer:
     return Layer.of(sources, targets, letters, (size - 1, size - 1))
 
 
+@lru_cache(maxsize=2)
+def _link_tables(links: _Links) -> tuple[list[fmpq], list[fmpq]]:
+    """Return `subset_tables`, which a curve needs again for each of its points."""
+    some, none = subset_tables([(chance, 1 - chance) for chance in links])
+    return [fmpq(chance) for chance in some], [fmpq(chance) for chance in none]
+
+
+@lru_cache(maxsize=2)
+def _link_triples(links: _Links) -> Floats:
+    from consec.float64.double_double import triple
+
+    return np.array([[triple(chance) for chance in table] for table in _link_tables(links)])
+
+
+@lru_cache(maxsize=2)
+def _to_the_target(links: _Links, precision: int) -> list[Vector]:
+    """Return from each state, and last from the sink, the chances of reaching it and of not."""
+    return [vector([*map(arb, table[1:]), arb(table[0])]) for table in _link_tables(links)]
+
+
+@dataclass(frozen=True)
+class _Tables(Sequence[list[fmpq]]):
+    """The weights of each node of a period. Rationals are slow, so they wait to be asked for."""
+
+    network: Chain
+
+    def __len__(self) -> int:
+        return len(self.network.nodes.p)
+
+    def __getitem__(self, node: int) -> list[fmpq]:  # type: ignore[override]
+        return [fmpq(chance) for chance in self.of(node, fmpq)]
+
+    def of(self, node: int, number: Callable[[Number], Number]) -> list[Number]:
+        links = [(number(chance), number(1 - chance)) for chance in self.network.table[0]]
+        nodes = self.network.nodes
+        missed, reached = transitions((number(nodes.p[node]), number(nodes.q[node]), links))
+        return [*missed, *reached]
+
+
+@dataclass(frozen=True)
+class _NetworkChain(MarkovChain):
+    """It works its weights out in the numbers that they are wanted in."""
+
+    chances: _Tables
+
+    @cached_property
+    def roundings_a_step(self) -> int:
+        """The most roundings that a term meets in a step, with those in making its weight."""
+        return super().roundings_a_step + 3
+
+    def weights(self, number: Callable[[Number], Number]) -> list[Vector]:
+        """Return each table of weights in one type of number."""
+        spend(3 * self.moves)
+        tables = (self.chances.of(node, number) for node in range(len(self.chances)))
+        return [vector([*table, number(1), number(0)]) for table in tables]
+
+    def kernel_weights(self) -> Floats:
+        """Return each table of weights for the kernel."""
+        from consec.float64.double_double import Doubles, triple
+
+        network = self.chances.network
+        some, none = map(Doubles, _link_triples(tuple(network.table[0])))
+        tables = []
+        for chances in zip(network.nodes.p, network.nodes.q, strict=True):
+            p, q = (Doubles(np.array([triple(chance)])) for chance in chances)
+            missed = q + p * none
+            reached = p * some
+            tables.append(np.r_[missed.triples, reached.triples, [triple(1), triple(0)]])
+        return np.array(tables)
+
+
 def markov_chain_of(chain: Chain, side: Side) -> tuple[MarkovChain, Callable[[Vector], Number]]:
     """Return the Markov chain of nodes 1..n, and what gives R or U from its final chances."""
-    links = [(chance, 1 - chance) for chance in chain.table[0]]
-    tables = []
-    for p, q in zip(chain.nodes.p, chain.nodes.q, strict=True):
-        missed, reached = transitions((p, q, links))
-        tables.append([fmpq(chance) for chance in (*missed, *reached)])
-    # From each state, the chance that the target is reached; or that it is not.
-    from_the_sink, *from_the_live = subset_tables(links)[side]
+    links = tuple(chain.table[0])
 
     def value(final: Vector) -> Number:
-        return sum(map(mul, final, [*from_the_live, from_the_sink]))
+        if isinstance(final[-1], arb):
+            return final @ _to_the_target(links, ctx.prec)[side]
+        from_the_sink, *from_the_live = _link_tables(links)[side]
+        return final @ vector([*from_the_live, from_the_sink])
 
-    return MarkovChain([_layer(chain.k)], tables, chain.n, chain.k), value
+    return _NetworkChain([_layer(chain.k)], _Tables(chain), chain.n, chain.k), value

@@ -4,15 +4,18 @@ The last two give the same mpf; see "Both routes give the same bits" in docs/acc
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
-from consec.chains import collatz_wielandt
+from consec.chains import collatz_wielandt, plans
 from consec.chains.markov_chain import MarkovChain, Vector
+from consec.chains.plans import Plan, Unsettled
 from consec.exact.inputs import refuse_past
-from consec.exact.patience import patience, to_wait
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
 from consec.exact.precision import (
     Number,
     Result,
@@ -27,38 +30,84 @@ from consec.float64.compiled import has_numba
 MAX_COMPILED_BITS = 76  # 22 digits.
 # Balls go this many bits further than a result needs, and `enclose_all` adds 16.
 MARGIN = 24
-# The kernel is about this many times quicker than balls, but takes a second to load.
-_SPEED_UP = 80
+# The kernel aims this many bits further.
+_KERNEL_MARGIN = 16
+# The kernel takes a second to load, and even then has a cost for each call.
 _WORTH_LOADING = 5 * 10**5
 _WORTH_CALLING = 2000
 _BALL_BITS = 200
+# Corrections in balls can take an eigenvalue this far beyond the kernel's own bits.
+_MOST_CORRECTED_BITS = 400
+_FEWEST_ROUGH_BITS = 44
+# A rough ball may have this many bits fewer than the working precision.
+_ROUGHNESS = 88
 
 # What is wanted of the final chances. It is linear in them.
 Value = Callable[[Vector], Number]
 
 
+def can_compile(bits: int) -> bool:
+    """Whether the compiled route is there, and can give so many bits."""
+    return bits <= MAX_COMPILED_BITS and has_numba()
+
+
+def _worth_compiling() -> int:
+    return _WORTH_CALLING if "consec.chains.compiled" in sys.modules else _WORTH_LOADING
+
+
 def is_worth_compiling(products: float, bits: int) -> bool:
     """Whether the compiled route can give so many bits, and is worth trying for so much work."""
-    least = _WORTH_CALLING if "consec.chains.compiled" in sys.modules else _WORTH_LOADING
-    most = _SPEED_UP * collatz_wielandt.MAX_PRODUCTS * patience()
-    return bits <= MAX_COMPILED_BITS and least < products <= most and has_numba()
+    most = SPEED_UP * MAX_PRODUCTS * patience()
+    return _worth_compiling() < products <= most and can_compile(bits)
 
 
-def check_work(products: float, bits: int) -> None:
-    """Refuse a chain that needs at least so many products, before it is built or run."""
-    limit = collatz_wielandt.MAX_PRODUCTS
-    if products <= limit * patience():
-        return
-    advice = to_wait(products / limit)
-    if bits <= MAX_COMPILED_BITS and has_numba():
-        limit *= _SPEED_UP
-        advice = to_wait(products / limit)
-    elif products <= limit * _SPEED_UP * patience():
-        remedy = (
-            "ask for at most 22 digits" if has_numba() else "install numba, for up to 22 digits"
-        )
-        advice = f"{remedy}; or {advice}"
-    refuse_past(limit * patience(), products, "the number of products", advice)
+def rough_bits() -> int:
+    """Return the bits that a rough ball is asked for, at the working precision. It has 16 more."""
+    return max(_FEWEST_ROUGH_BITS, min(MAX_COMPILED_BITS, ctx.prec - _ROUGHNESS))
+
+
+def _advice(least: float, sure: float, allowed: float, bits: int) -> str:
+    """Say how to run what needs `least` products or more, and `sure` at most."""
+    limit = allowed / patience()
+    advice = to_wait(sure / limit, 2 * max(least / limit, 2 * patience()))
+    if can_compile(bits) or least > allowed * SPEED_UP:
+        return advice
+    remedy = "ask for at most 22 digits" if has_numba() else "install numba, for up to 22 digits"
+    return f"{remedy}, which makes the limit {SPEED_UP} times higher; or {advice}"
+
+
+def _advice_for(plan: Plan, bits: int) -> str:
+    return _advice(plan.least, plan.sure, plan.allowed, bits)
+
+
+def check_work(least: float, bits: int, sure: float) -> None:
+    """Refuse a chain before it is built, if it needs `least` products or more; `sure` at most."""
+    allowed = MAX_PRODUCTS * patience()
+    if least > allowed and can_compile(bits):
+        allowed *= SPEED_UP
+    if least > allowed:
+        refuse_past(allowed, least, "the number of products", _advice(least, sure, allowed, bits))
+
+
+def plan_for(chain: MarkovChain, bits: int) -> Plan:
+    """Return the plan of the best route to so many bits."""
+    if can_compile(bits):
+        return plans.in_the_kernel(chain, bits + _KERNEL_MARGIN)
+    return plans.in_balls(chain)
+
+
+@contextmanager
+def advising(chain: MarkovChain, bits: int) -> Iterator[None]:
+    """Refuse a chain that is too large, and add advice if it is given up within this block."""
+    in_balls = plans.in_balls(chain)
+    is_small = in_balls.least <= _worth_compiling()  # Then numba need not be loaded yet.
+    plan = in_balls if is_small else plan_for(chain, bits)
+    if plan.least > plan.allowed:
+        refuse_past(plan.allowed, plan.least, "the number of products", _advice_for(plan, bits))
+    try:
+        yield
+    except Unsettled as error:
+        raise ValueError(f"{error}; {_advice_for(plan_for(chain, bits), bits)}") from error
 
 
 def rounded(mantissa: int, exponent: int, slack: int, bits: int) -> Proved | None:
@@ -98,65 +147,133 @@ def spare_bits(chain: MarkovChain) -> int:
     return chain.steps.bit_length() + 16
 
 
+class Solution:
+    """A chain, and the final chances that have been found for it, which many values can share."""
+
+    def __init__(self, chain: MarkovChain) -> None:
+        self.chain = chain
+        self._in_balls: dict[int, Vector] = {}
+        self._in_the_kernel: dict[int, Vector | None] = {}
+        self._exactly: tuple[Vector, Number] | None = None
+
+    def exact(self, value: Value) -> Number:
+        """Return `value` as a rational."""
+        if self._exactly is None:
+            self._exactly = self.chain.exact()
+        chances, denominator = self._exactly
+        return value(chances) / fmpq(denominator)
+
+    def _ball(self, value: Value, plan: Plan | None = None) -> Number:
+        if ctx.prec not in self._in_balls:
+            self._in_balls[ctx.prec] = collatz_wielandt.enclose(self.chain, plan)
+        return value(self._in_balls[ctx.prec])
+
+    def _compiled_ball(self, value: Value, bits: int) -> Number | None:
+        from consec.chains import compiled
+
+        with working_precision(160 + spare_bits(self.chain)):
+            if bits not in self._in_the_kernel:
+                self._in_the_kernel[bits] = compiled.enclose(self.chain, bits + _KERNEL_MARGIN)
+            chances = self._in_the_kernel[bits]
+            return None if chances is None else value(chances)
+
+    def _short_plan(self, bits: int) -> Plan | None:
+        """Return a plan that gives balls less time than the kernel costs, if that may be enough."""
+        plan = plans.in_balls(self.chain)
+        if plan.least > _worth_compiling() or is_worth_compiling(plan.least, bits):
+            return None
+        return replace(plan, allowed=min(plan.allowed, 4 * _worth_compiling()))
+
+    def ball(self, value: Value) -> Number:
+        """Return `value` at the working precision."""
+        with advising(self.chain, MAX_COMPILED_BITS + 1):
+            return self._ball(value)
+
+    def rough_ball(self, value: Value) -> Number:
+        """Return `value` at the working precision, or with `rough_bits` if that is quicker."""
+        bits = rough_bits()
+        with advising(self.chain, bits):
+            short_plan = self._short_plan(bits)
+            if short_plan is not None:
+                with suppress(Unsettled):
+                    return self._ball(value, short_plan)
+            ball = self._compiled_ball(value, bits) if can_compile(bits) else None
+            return self._ball(value) if ball is None else ball
+
+    def _by_balls(self, value: Value, bits: int, plan: Plan | None = None) -> Proved:
+        def compute() -> list[arb]:
+            return [arb(self._ball(value, plan))]
+
+        (ball,) = enclose_all(compute, bits + MARGIN, spare_bits(self.chain))
+        result: Proved = to_mpf(ball, bits)
+        return result
+
+    def _by_the_quickest(self, value: Value, bits: int) -> Proved:
+        short_plan = self._short_plan(bits)
+        if short_plan is not None:
+            with suppress(Unsettled):
+                return self._by_balls(value, bits, short_plan)
+        ball = self._compiled_ball(value, bits) if can_compile(bits) else None
+        if ball is None:
+            return self._by_balls(value, bits)
+        found = rounded_ball(arb(ball), bits)
+        if found is not None:
+            return found
+        if arb(ball).rel_accuracy_bits() < bits + 4:
+            return self._by_balls(value, bits)
+        # It lies close to a tie between two mpfs. Either would do, but balls choose if they can.
+        if plans.least_work(self.chain) <= MAX_PRODUCTS * patience():
+            with suppress(Unsettled):
+                return self._by_balls(value, bits)
+        nearest: Proved = to_mpf(arb(ball), bits)
+        return nearest
+
+    def result(self, value: Value, bits: int, exact: bool) -> Result:
+        """Return `value` as a Fraction if `exact`, or else as an mpf of `bits` proved bits."""
+        if exact:
+            return to_fraction(self.exact(value))
+        with advising(self.chain, bits):
+            found = self._by_the_quickest(value, bits)
+        return recomputable(found, partial(final, self.chain, value))
+
+
 def compiled_ball(chain: MarkovChain, value: Value, bits: int) -> Number | None:
     """Return `value` by the compiled route, with about `bits` certain bits if all goes well."""
-    if not is_worth_compiling(collatz_wielandt.least_work(chain), bits):
-        return None
-    from consec.chains import compiled
-
-    with working_precision(160 + spare_bits(chain)):
-        chances = compiled.enclose(chain, bits + 16)
-        return None if chances is None else value(chances)
+    if is_worth_compiling(plans.least_work(chain), bits):
+        with suppress(Unsettled):
+            return Solution(chain)._compiled_ball(value, bits)
+    return None
 
 
 def final(chain: MarkovChain, value: Value, exact: bool, may_compile: bool = False) -> Number:
-    """Return `value` as a rational if `exact`, and otherwise as a ball.
-
-    If `may_compile`, the ball may have only about 22 digits, whatever the working precision.
-    """
+    """Return `value` as a rational if `exact`, or else as a ball: a rough one if `may_compile`."""
+    solution = Solution(chain)
     if exact:
-        chances, denominator = chain.exact()
-        return value(chances) / fmpq(denominator)
-    if may_compile:
-        check_work(collatz_wielandt.least_work(chain), MAX_COMPILED_BITS)
-        ball = compiled_ball(chain, value, MAX_COMPILED_BITS)
-        if ball is not None:
-            return ball
-    return value(collatz_wielandt.enclose(chain))
-
-
-def _by_the_kernel(chain: MarkovChain, value: Value, bits: int) -> Proved | None:
-    ball = compiled_ball(chain, value, bits)
-    return None if ball is None else rounded_ball(arb(ball), bits)
-
-
-def _by_balls(chain: MarkovChain, value: Value, bits: int) -> Proved:
-    def compute() -> list[arb]:
-        return [arb(final(chain, value, False))]
-
-    try:
-        (ball,) = enclose_all(compute, bits + MARGIN, spare_bits(chain))
-    except ValueError:
-        # A chain that looked small has not settled. The kernel may step or square it still.
-        was_tried = is_worth_compiling(collatz_wielandt.least_work(chain), bits)
-        if was_tried or not is_worth_compiling(2 * _WORTH_LOADING, bits):
-            raise
-        from consec.chains import compiled  # noqa: F401  # Once loaded, it is worth calling.
-
-        found = _by_the_kernel(chain, value, bits)
-        if found is None:
-            raise
-        return found
-    result: Proved = to_mpf(ball, bits)
-    return result
+        return solution.exact(value)
+    return solution.rough_ball(value) if may_compile else solution.ball(value)
 
 
 def result(chain: MarkovChain, value: Value, bits: int, exact: bool) -> Result:
-    """Return `value` as a Fraction if `exact`, and otherwise as an mpf of `bits` proved bits."""
-    if exact:
-        return to_fraction(final(chain, value, True))
-    check_work(collatz_wielandt.least_work(chain), bits)
-    found = _by_the_kernel(chain, value, bits)
-    if found is None:
-        found = _by_balls(chain, value, bits)
-    return recomputable(found, partial(final, chain, value))
+    """Return the `Solution.result` of a chain that is asked for one value."""
+    return Solution(chain).result(value, bits, exact)
+
+
+def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb | None:
+    """Enclose a chain's greatest eigenvalue, aiming at `bits`; None if it settles too slowly."""
+    with suppress(Unsettled):
+        if bits <= _MOST_CORRECTED_BITS and is_worth_compiling(plans.least_work(chain), 0):
+            from consec.chains import compiled
+
+            return compiled.perron_root(chain, most_rounds, bits)
+        return collatz_wielandt.perron_root(chain, most_rounds)
+    return None
+
+
+def rough_visits(chain: MarkovChain) -> tuple[Vector, arb] | None:
+    """Return `collatz_wielandt.visits` with about 25 digits, if the kernel is quicker and can."""
+    if is_worth_compiling(plans.least_work(chain), 0):
+        from consec.chains import compiled
+
+        with suppress(Unsettled):
+            return compiled.visits(chain, MAX_COMPILED_BITS + _KERNEL_MARGIN)
+    return None

@@ -9,7 +9,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from consec.chains.automaton import MAX_STATES, Automaton, State, Step, check_states, explore
+from consec.chains.automaton import (
+    MAX_STATES,
+    SINK,
+    Automaton,
+    Codes,
+    State,
+    Step,
+    check_states,
+    distinct,
+    explore,
+    explore_codes,
+    tabulate,
+)
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.exact.chances import Components, Dependence
 from consec.exact.precision import Number
@@ -20,6 +32,7 @@ from consec.rules import window_states, window_step
 WORKING = 0
 FAILED = 1
 _NONE_YET = 2
+_REMEMBERED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,39 +72,101 @@ class Structure:
     @cached_property
     def remembering(self) -> "Structure":
         """The same rule, whose states also hold the last outcome."""
-        own_closes = self.closes
-
-        def step(state: tuple[State, int], outcome: int, phase: int) -> Hashable | None:
-            reached = self.step(state[0], outcome, phase)
-            return None if reached is None else (reached, outcome)
-
-        def closes(state: tuple[State, int]) -> bool:
-            return own_closes is None or own_closes(state[0])
-
-        start = self.start, _NONE_YET
-        return Structure(start, step, self.states, self.period, closes if own_closes else None)
+        return _Remembering.of(self)
 
     def chain(self, n: int, chances: Components | Dependence) -> tuple[MarkovChain, "Structure"]:
         """Return the Markov chain of n components, and the structure whose states it has."""
-        is_lumped = self.closes is None
+        structure = self
         if isinstance(chances, Components):
-            tables = list(zip(chances.p, chances.q, strict=True))
-            automaton = self.automaton
-            return MarkovChain(automaton.layers, tables, n, automaton.depth, is_lumped), self
-        # The table has a (p, q) for each outcome that a state can remember.
-        table = [chance for q in chances.failing for chance in (1 - q, q)]
-        automaton = self.remembering.automaton
-        layers = automaton.layers_by(lambda state: 2 * state[1])
-        return MarkovChain(layers, [table], n, automaton.depth, is_lumped), self.remembering
+            tables = [list(pair) for pair in zip(chances.p, chances.q, strict=True)]
+            layers = self.automaton.layers
+        else:
+            structure = self.remembering
+            # The table has a (p, q) for each outcome that a state can remember.
+            tables = [[chance for q in chances.failing for chance in (1 - q, q)]]
+            layers = structure.automaton.layers_by(lambda codes: 2 * _last_outcome(codes))
+        ends_well = None if self.closes is None else structure.works
+        chain = MarkovChain(layers, tables, n, structure.automaton.depth, True, ends_well)
+        return chain, structure
 
     def chance(self, side: Side, final: Vector) -> Number:
-        """Return R or U from the final chances."""
+        """Return R or U from the final chances, which may have been lumped."""
         is_reliability = side == Side.RELIABILITY
-        if self.closes is None:
+        if self.closes is None or len(final) < len(self.works):
             return final[:-1].sum(axis=0) if is_reliability else final[-1]
         return final[self.works if is_reliability else ~self.works].sum(axis=0)
 
     course = chain  # Its released name.
+
+
+@dataclass(frozen=True, eq=False)
+class Coded(Structure):
+    """A rule whose states are whole numbers, so that many can be explored at once.
+
+    Its `start` is an array that holds a 0. Its `step` and `closes` take arrays, and the step gives
+    SINK for None.
+    """
+
+    start: State
+    step: Callable[[State, int, int], State]
+    closes: Callable[[State], State] | None = None
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        """Its states and moves."""
+        self.check_size()
+        return explore_codes(self.start, self.step, 2, self.period)
+
+    @cached_property
+    def works(self) -> NDArray[np.bool_]:
+        """For each state at the end, and last for the sink, whether the system works."""
+        live = self.automaton.states[0]
+        closes = np.ones(len(live), dtype=bool) if self.closes is None else self.closes(live)
+        return np.append(closes, False)
+
+
+def _with_outcome(numbers: Codes, outcome: int | Codes) -> Codes:
+    """Return the codes of states that remember an outcome. The start's is 0."""
+    codes = _REMEMBERED * numbers + (outcome - _NONE_YET) % _REMEMBERED
+    return np.where(numbers == SINK, SINK, codes)
+
+
+def _last_outcome(codes: Codes) -> Codes:
+    return np.asarray((codes + _NONE_YET) % _REMEMBERED)
+
+
+def own_numbers(codes: Codes) -> Codes:
+    """Return the numbers that the states of `Structure.remembering` have in the plain rule."""
+    return codes // _REMEMBERED
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Remembering(Coded):
+    """A rule whose states are those of a `plain` one, each with the outcome that led to it."""
+
+    plain: Structure
+
+    @classmethod
+    def of(cls, plain: Structure) -> "_Remembering":
+        def step(codes: Codes, outcome: int, phase: int) -> Codes:
+            reached = plain.automaton.tables[phase][own_numbers(codes), outcome]
+            return _with_outcome(reached, outcome)
+
+        def closes(codes: Codes) -> NDArray[np.bool_]:
+            return plain.works[own_numbers(codes)]
+
+        start = np.zeros(1, dtype=np.int64)
+        own_closes = None if plain.closes is None else closes
+        return cls(start, step, plain.states, plain.period, own_closes, plain=plain)
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        """Its states and moves. They need no search: each move of the plain rule gives one."""
+        plain = self.plain.automaton
+        outcomes = np.array([WORKING, FAILED])
+        *later, first = (distinct(_with_outcome(table, outcomes)) for table in plain.tables)
+        states = [np.r_[self.start, first], *later]
+        return tabulate(states, self.step, 2, plain.depth + 1)
 
 
 @lru_cache(maxsize=8)
@@ -100,8 +175,8 @@ def line(r: int, k: int) -> Structure:
     return Structure(0, window_step(r, k), window_states(r, k))
 
 
-# The line's own state, how many of the first k-1 components have been seen, and where they failed.
-_RingState: TypeAlias = tuple[int, int, tuple[int, ...]]
+# How many of a ring's first k-1 components have been seen, and where they failed.
+_Opening: TypeAlias = tuple[int, tuple[int, ...]]
 
 
 def _forgetting(first: tuple[int, ...], r: int, k: int) -> tuple[int, ...]:
@@ -110,34 +185,56 @@ def _forgetting(first: tuple[int, ...], r: int, k: int) -> tuple[int, ...]:
 
 
 @lru_cache(maxsize=8)
-def ring(r: int, k: int) -> Structure:
-    """Return the same rule on a ring of more than k. It remembers where the first failures are."""
-    along = window_step(r, k)
+def _openings(r: int, k: int) -> Automaton:
+    """Return the automaton that notes where a ring's first failures are."""
 
-    def step(state: _RingState, outcome: int, _: int) -> _RingState | None:
-        before, seen, first = state
-        recent = along(before, outcome, 0)
-        if recent is None:
-            return None
+    def step(opening: _Opening, outcome: int, _: int) -> _Opening | None:
+        seen, first = opening
         if seen == k - 1:
-            return recent, seen, first
+            return opening
         if outcome == FAILED:
             first = _forgetting((*first, seen), r, k)
+        if len(first) == r:
+            return None
         seen += 1
         if seen + r - len(first) > k:  # A failure here would be forgotten, as would any later one.
             seen = k - 1
-        return recent, seen, first
+        return seen, first
 
-    def closes(state: _RingState) -> bool:
-        """Go on across the join, through the first components again."""
-        recent: int | None = state[0]
-        first = state[2]
-        for place in range(first[-1] + 1 if first else 0):
-            if recent is not None:
-                recent = along(recent, place in first, 0)
-        return recent is not None
+    return explore([(0, (0, ()))], step, 2)
 
-    return Structure((0, 0, ()), step, window_states(r, k) ** 2, closes=closes)
+
+def _across_the_join(r: int, k: int) -> NDArray[np.bool_]:
+    """For each opening and each state of the line, return whether it gets through that again."""
+    (table,) = line(r, k).automaton.tables
+    table = np.vstack([table, [SINK, SINK]])
+    openings = [first for _, first in _openings(r, k).states[0]]
+    # The states after each opening's last failure. An opening goes on from a shorter one.
+    after = {(): np.arange(len(table))}
+    for first in openings:
+        known = next(count for count in range(len(first), -1, -1) if first[:count] in after)
+        states = after[first[:known]]
+        for place in range(first[known - 1] + 1 if known else 0, first[-1] + 1 if first else 0):
+            states = table[states, int(place in first[known:])]
+        after[first] = states
+    return np.array([after[first][:-1] != SINK for first in openings])
+
+
+@lru_cache(maxsize=8)
+def ring(r: int, k: int) -> Structure:
+    """Return the same rule on a ring of more than k. A state is an opening and a line's state."""
+    size = window_states(r, k)
+
+    def step(codes: Codes, outcome: int, _: int) -> Codes:
+        opening, recent = np.divmod(codes, size)
+        opening = _openings(r, k).tables[0][opening, outcome]
+        recent = line(r, k).automaton.tables[0][recent, outcome]
+        return np.where(recent == SINK, SINK, opening * size + recent)
+
+    def closes(codes: Codes) -> NDArray[np.bool_]:
+        return np.asarray(_across_the_join(r, k)[np.divmod(codes, size)])
+
+    return Coded(np.zeros(1, dtype=np.int64), step, size**2, closes=closes)
 
 
 @lru_cache(maxsize=8)
@@ -245,33 +342,32 @@ def grid_states(tall: int, wide: int, width: int) -> int:
     return counts.total() * width
 
 
-# The current row's run of failures, and for each stretch of `wide` columns the number of latest
-# rows in which it has wholly failed.
-_GridState: TypeAlias = tuple[int, tuple[int, ...]]
-
-
 @lru_cache(maxsize=4)
 def grid(tall: int, wide: int, width: int) -> Structure:
-    """Return the rule "a failed block of tall by wide", row by row in a grid of that width."""
+    """Return the rule "a failed block of tall by wide", row by row in a grid of that width.
 
-    def step(state: _GridState, outcome: int, column: int) -> _GridState | None:
-        run, depths = state
-        run = run + 1 if outcome == FAILED else 0
+    A state is the current row's run of failures, plus `wide` times a number in base `tall`. That
+    has a digit for each stretch of `wide` columns: the latest rows in which it has wholly failed.
+    """
+
+    def step(codes: Codes, outcome: int, column: int) -> Codes:
+        run = codes % wide + 1 if outcome == FAILED else 0 * codes
+        depths = codes // wide
+        is_whole = run >= wide
+        has_failed = is_whole
         stretch = column + 1 - wide
-        if run >= wide and tall == 1:
-            return None
         if stretch >= 0 and tall > 1:
-            depth = depths[stretch] + 1 if run >= wide else 0
-            if depth == tall:
-                return None
-            depths = (*depths[:stretch], depth, *depths[stretch + 1 :])
+            before = depths // tall**stretch % tall
+            depth = np.where(is_whole, before + 1, 0)
+            depths = depths + (depth - before) * tall**stretch
+            has_failed = depth == tall
         # A run that cannot reach its length before the row ends is as good as none.
         columns_left = width - 1 - column
-        if run + columns_left < wide or columns_left == 0:
-            return 0, depths
-        return min(run, wide - 1), depths
+        is_in_vain = (run + columns_left < wide) | (columns_left == 0)
+        run = np.where(is_in_vain, 0, np.minimum(run, wide - 1))
+        return np.where(has_failed, SINK, depths * wide + run)
 
     states = grid_states(tall, wide, width)
     check_states(states, "the least number of states")
-    depths = () if tall == 1 else (0,) * (width - wide + 1)
-    return Structure((0, depths), step, states, width)
+    is_short = 2 * wide * tall ** max(0, width - wide + 1) < 2**63
+    return Coded(np.zeros(1, dtype=np.int64 if is_short else object), step, states, width)

@@ -28,7 +28,7 @@ def reaches(pair: Pair, target: fmpq, spare: int = 0) -> bool:
     `spare` is the caller's guess at the further bits that it takes to tell.
     """
     size = min(target, 1 - target).p.bit_length() + spare
-    for bits in (160, 640, 2560, 10_240):
+    for bits in (132, 200, 640, 2560, 10_240):
         with working_precision(bits + size):
             verdict = decides(pair(False), target)
         if verdict is not None:

@@ -1,10 +1,29 @@
-"""How much work is started without being asked twice."""
+"""How much work is started without being asked twice.
+
+Work is counted in products of two balls, and never in seconds, so a question ends in the same way
+on every machine.
+"""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from statistics import median
 
 from consec.exact.inputs import refuse_past
 
 VARIABLE = "CONSEC_PATIENCE"
+# At the usual precision these take a few seconds.
+MAX_PRODUCTS = 10**7
+# A product of balls takes about as long as this many in the compiled kernel.
+SPEED_UP = 80
+# Work whose end cannot be foreseen is judged once it has had this share of what is allowed.
+TRIAL_SHARE = 1 / 8
+# If it passes, it may run this far over, since a late answer is better than a late refusal.
+OVERRUN = 1.5
+# Nobody is advised to wait longer than this many times the limit.
+_MOST_PATIENCE = 1000
 
 
 def patience() -> float:
@@ -19,14 +38,91 @@ def patience() -> float:
     return factor
 
 
-def to_wait(factor: float) -> str:
-    """Return the advice to raise the limits by at least this factor, if one could wait so long."""
-    if factor > 1000:
-        return "choose a smaller size"
+def _setting(factor: float) -> str:
     enough = next(each for each in (3, 10, 30, 100, 300, 1000, 3000) if each >= 1.5 * factor)
-    return f"choose a smaller size, or set the environment variable {VARIABLE}={enough} and wait"
+    return f"the environment variable {VARIABLE}={enough}"
+
+
+def to_wait(factor: float, hopeful: float | None = None) -> str:
+    """Return the advice to raise the limits by a `factor` that is sure to be enough.
+
+    If nobody could wait so long, it offers the `hopeful` factor, which may be enough.
+    """
+    if factor <= _MOST_PATIENCE:
+        return f"choose a smaller size, or set {_setting(factor)} and wait"
+    if hopeful is not None and hopeful <= _MOST_PATIENCE:
+        return f"choose a smaller size, or try {_setting(hopeful)}, which may be enough"
+    return "choose a smaller size"
 
 
 def refuse_slow(limit: float, work: float, what: str) -> None:
     """Refuse `work` beyond a limit that patience can raise."""
     refuse_past(limit * patience(), work, what, to_wait(work / limit))
+
+
+class TooManyValues(ValueError):
+    """Each value that a question needs can be had, but all of them would take too long."""
+
+
+@dataclass
+class _Meter:
+    """The work of a question that takes about `expected` values, one after another."""
+
+    question: str
+    expected: int
+    instead: str
+    limit: int
+    costs: list[float] = field(default_factory=list)
+    spent: float = 0
+
+    def check(self) -> None:
+        """Refuse another value, if those so far show that the rest would take too long."""
+        allowed = self.limit * patience()
+        if self.spent < TRIAL_SHARE * allowed or len(self.costs) < 2:
+            return
+        left = max(1, self.expected - len(self.costs))
+        foreseen = self.spent + left * median(self.costs)
+        is_on_trial = len(self.costs) == 2 or self.spent < 2 * TRIAL_SHARE * allowed
+        if (is_on_trial and foreseen > allowed) or self.spent > OVERRUN * allowed:
+            raise TooManyValues(
+                f"{self.question} takes about {max(self.expected, len(self.costs))} values, which "
+                f"here is {int(foreseen):,} products, past the limit of {int(allowed):,}; "
+                f"{to_wait(2 * foreseen / self.limit)}. {self.instead}"
+            )
+
+
+_METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def metered(question: str, expected: int, instead: str, times: int = 1) -> Iterator[None]:
+    """Within this block, hold about `expected` values together to the limit of a single one.
+
+    If the question is asked several `times` at once, the values and the limit grow alike.
+    """
+    token = _METER.set(_Meter(question, expected * times, instead, MAX_PRODUCTS * times))
+    try:
+        yield
+    finally:
+        _METER.reset(token)
+
+
+@contextmanager
+def one_value() -> Iterator[None]:
+    """Count this block as one of the values of a `metered` question, if one is under way."""
+    meter = _METER.get()
+    if meter is None:
+        yield
+        return
+    meter.check()
+    before = meter.spent
+    yield
+    if meter.spent > before:  # A value that bounds gave for nothing says little of the others.
+        meter.costs.append(meter.spent - before)
+
+
+def spend(products: float) -> None:
+    """Count work towards a `metered` question, if one is under way."""
+    meter = _METER.get()
+    if meter is not None:
+        meter.spent += products

@@ -161,18 +161,28 @@ def push(
 
 @compiled
 def multiply(a: Floats, b: Floats, out: Floats, first: int, last: int) -> None:
-    """Fill in rows first..last-1 of the product of two matrices. Zeros cost almost nothing."""
+    """Fill in rows first..last-1 of the product of two chains' matrices.
+
+    The last column is the sink, whose own row is left out. `b` holds the rows of the first level,
+    and those of a later one are the same, shifted. Zeros cost almost nothing.
+    """
+    width = len(b)
+    sink = b.shape[1] - 1
     for i in range(first, last):
         out[i, :, :2] = 0.0
         out[i, :, 2] = math.inf
-        for m in range(len(b)):
+        out[i, sink] = a[i, sink]
+        for m in range(sink):
             if a[i, m, 0]:
                 factor = a[i, m, 0], a[i, m, 1], a[i, m, 2]
-                for j in range(b.shape[1]):
-                    if b[m, j, 0]:
-                        term = _times(factor, (b[m, j, 0], b[m, j, 1], b[m, j, 2]))
-                        total = _plus((out[i, j, 0], out[i, j, 1], out[i, j, 2]), term)
-                        out[i, j, 0], out[i, j, 1], out[i, j, 2] = total
+                row = b[m % width]
+                shift = m - m % width
+                for j in range(sink + 1):
+                    if row[j, 0]:
+                        term = _times(factor, (row[j, 0], row[j, 1], row[j, 2]))
+                        to = min(j + shift, sink)
+                        total = _plus((out[i, to, 0], out[i, to, 1], out[i, to, 2]), term)
+                        out[i, to, 0], out[i, to, 1], out[i, to, 2] = total
 
 
 def triple(value: fmpq | int) -> Triple:

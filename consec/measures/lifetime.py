@@ -7,23 +7,34 @@ from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
-from flint import arb, fmpq
+from flint import fmpq
 from numpy.typing import ArrayLike
 
 from consec.algorithms.de_moivre import binomial
 from consec.exact.chances import Components, Floats, check_whole_array
 from consec.exact.inputs import flag, probability, rational, shown
-from consec.exact.precision import enclose_all, to_float, to_fraction, working_precision
+from consec.exact.patience import metered
+from consec.exact.precision import to_float, to_fraction, working_precision
 from consec.exact.sides import Side
 from consec.measures import importance
+from consec.measures.crossings import Indices, first_times, rough_times
 from consec.measures.distributions import Lifetimes, Lives
 from consec.measures.protocol import Measurable
+from consec.measures.slopes import relative_slope
 
 # A float for one time, and an array for an array of times.
 Curve: TypeAlias = Floats
 
 _VALUES_AT_ONCE = 2 * 10**6
 _MEAN_TOLERANCE = 1e-10
+_SMALLEST = 5e-324
+# The curve is integrated in pieces between about these chances of survival, as far as need be.
+_LEVELS = np.array([1 - 1e-12, 1 - 1e-4, 0.97, 0.5, 1e-3, 1e-17, 1e-30, 1e-60, 1e-120, 1e-250])
+_ROUGHLY = 0.05
+_NEGLIGIBLE = 1e-14
+_VALUES_FOR_A_MEAN = 140
+_VALUES_FOR_A_QUANTILE = 20
+_INSTEAD = "survival takes one for each time"
 
 
 def _times(t: ArrayLike) -> Floats:
@@ -73,23 +84,6 @@ def survival(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
     return _chance(system, Lives(system.n, lifetimes), _times(t), Side.RELIABILITY)[()]
 
 
-def _relative_slope(system: Measurable, p: float, q: float) -> float:
-    """Return (dR/dp)/R for identical components, from a step far below float64's resolution."""
-    here = Components.of_float(min(p, q), q < p)
-    step = (min(here.p[0], here.q[0]) or fmpq(1, 2**1100)) / (2**64 * (system.n + 1))
-    there = Components.working(here.p[0] - step)
-
-    def compute() -> list[arb]:
-        works, fails = system.pair(here, False)
-        less, more = system.pair(there, False)
-        if works.is_zero():
-            return [arb(-1)]
-        return [(more - fails if fails < works else works - less) / (works * step)]
-
-    slope = float(enclose_all(compute, 53, 128 + 2 * system.n.bit_length())[0])
-    return slope if slope >= 0 else math.nan
-
-
 def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
     """Return the rate of failure at each time, given survival so far; NaN once survival is 0."""
     lives = Lives(system.n, lifetimes)
@@ -101,7 +95,7 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
             return np.full(len(batch), 0.0 if system.degenerate() else np.nan)
         if lives.shared:
             slopes = [
-                _relative_slope(system, a, b) if a else np.nan
+                relative_slope(system, a, b) if a else np.nan
                 for a, b in zip(p[0], q[0], strict=True)
             ]
             return np.asarray(slopes * density[0])
@@ -114,28 +108,29 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
         return _in_batches(compute, _times(t), width)[()]
 
 
-def _quantiles(system: Measurable, lives: Lives, failed: Floats, surviving: Floats) -> Floats:
-    """Bisect on the bits of a float, which sort as floats do, so that no time unit is assumed.
+def _log_hazard(survival: Floats) -> Floats:
+    """Return log(-log S), kept finite. It is nearly a straight line in the logarithm of time."""
+    return np.log(-np.log(np.clip(survival, _SMALLEST, 1 - 2.0**-53)))
 
-    The search widens from a typical life, since some of scipy's distributions are wrong far away.
-    """
-    centre, top = np.array([lives.typical(), np.inf]).view(np.int64).tolist()
-    low = np.full(len(failed), -1)
-    high = np.full(len(failed), top)
-    early = failed < surviving
-    reach = 1 << 52  # That many floats make a factor of 2.
-    while (high - low > 1).any():
-        middle = np.clip(high - (high - low) // 2, max(0, centre - reach), min(top, centre + reach))
-        reach *= 2
-        times = middle.view(np.float64)
-        passed = np.empty(len(failed), dtype=bool)
-        passed[early] = _chance(system, lives, times[early], Side.UNRELIABILITY) >= failed[early]
-        passed[~early] = (
-            _chance(system, lives, times[~early], Side.RELIABILITY) <= surviving[~early]
-        )
-        low = np.where(passed, low, np.minimum(middle, high - 1))
-        high = np.where(passed, middle, high)
-    return high.view(np.float64)
+
+def _quantiles(system: Measurable, lives: Lives, failed: Floats, surviving: Floats) -> Floats:
+    """Return the first times at which these chances of having failed, or of surviving, are met."""
+
+    def margins(times: Floats, which: Indices) -> Floats:
+        early = failed[which] < surviving[which]
+        fails = _chance(system, lives, times[early], Side.UNRELIABILITY)
+        works = _chance(system, lives, times[~early], Side.RELIABILITY)
+        least_failed = failed[which[early]]
+        most_surviving = surviving[which[~early]]
+        passed = np.empty(len(times), dtype=bool)
+        passed[early] = fails >= least_failed
+        passed[~early] = works <= most_surviving
+        sizes = np.empty(len(times))
+        sizes[early] = np.log(fails + _SMALLEST) - np.log(least_failed + _SMALLEST)
+        sizes[~early] = _log_hazard(works) - _log_hazard(most_surviving)
+        return np.where(passed, abs(sizes), -abs(sizes) - _SMALLEST)
+
+    return first_times(margins, len(failed), lives.typical())
 
 
 def life_quantile(system: Measurable, fraction: ArrayLike, lifetimes: Lifetimes) -> Curve:
@@ -146,7 +141,9 @@ def life_quantile(system: Measurable, fraction: ArrayLike, lifetimes: Lifetimes)
     exact = [probability(level, "fraction") for level in levels.ravel()]
     failed = np.array([to_float(x) for x in exact])
     surviving = np.array([to_float(1 - x) for x in exact])
-    times = _quantiles(system, lives, failed, surviving)
+    # Like any array, many fractions take as long as they take.
+    with metered("life_quantile", _VALUES_FOR_A_QUANTILE, _INSTEAD, times=len(exact)):
+        times = _quantiles(system, lives, failed, surviving)
     if 1 in exact:  # Underflow must not pass for the end of a life.
         times[[x == 1 for x in exact]] = _longest_life(system, lives)
     return times.reshape(levels.shape)[()]
@@ -175,32 +172,67 @@ def _exact_mean(system: Measurable, lives: Lives) -> Fraction:
     return to_fraction(loc * counts[-1] + scale * waits)
 
 
+class _Survival:
+    """The chance that a system which worked when new still does. It remembers what it finds."""
+
+    def __init__(self, system: Measurable, lives: Lives, when_new: float) -> None:
+        self.system = system
+        self.lives = lives
+        self.when_new = when_new
+        self._known: dict[float, float] = {}
+
+    def afresh(self, times: Floats) -> Floats:
+        """Return it at many times, without remembering them."""
+        return _chance(self.system, self.lives, times, Side.RELIABILITY) / self.when_new
+
+    def __call__(self, times: Floats) -> Floats:
+        new = sorted(set(times.tolist()) - set(self._known))
+        self._known.update(zip(new, self.afresh(np.array(new)), strict=True))
+        return np.array([self._known[t] for t in times.tolist()])
+
+    def marks(self, levels: Floats) -> Floats:
+        """Return times at which it is roughly at these levels."""
+
+        def margins(times: Floats, which: Indices) -> Floats:
+            return _log_hazard(self(times)) - _log_hazard(levels[which])
+
+        return rough_times(margins, len(levels), self.lives.typical(), _ROUGHLY)
+
+
+def _marks(survival: _Survival) -> tuple[Floats, float]:
+    """Return times that part the curve up to where t S(t) is negligible, and about its median."""
+    marks = survival.marks(_LEVELS)
+    median = marks[_LEVELS == 0.5][0]
+    with np.errstate(over="ignore", invalid="ignore"):
+        heights = marks * _LEVELS / median
+    is_negligible = heights < _NEGLIGIBLE * heights[np.isfinite(heights)].max(initial=0)
+    last = np.flatnonzero(~is_negligible)[-1] + 1
+    if last == len(marks):
+        raise ValueError("the mean life is infinite, or its tail is too heavy to integrate")
+    return marks[: last + 1], median
+
+
 def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> float:
     """Integrate the survival curve over the logarithm of time, in pieces between its quantiles."""
     from scipy.integrate import cubature
 
-    tails = np.array([1e-15, 1e-10, 1e-6, 1e-3, 0.1])
-    far = np.array([1e-30, 1e-60, 1e-120, 1e-250])
-    surviving = np.r_[1 - tails, 0.5, tails[::-1], far]
-    failed = np.r_[tails, 1 - surviving[len(tails) :]]
-    marks = _quantiles(system, lives, (1 - when_new) + when_new * failed, when_new * surviving)
-    median = marks[len(tails)]
-    # Stop at the first quantile beyond which t S(t), the integrand, stays negligible.
-    with np.errstate(over="ignore", invalid="ignore"):
-        heights = marks * surviving / median
-    is_negligible = heights < 1e-14 * heights[np.isfinite(heights)].max(initial=0)
-    last = np.flatnonzero(~is_negligible)[-1] + 1
-    if last == len(marks):
-        raise ValueError("the mean life is infinite, or its tail is too heavy to integrate")
-    first = max(marks[0], median * 1e-15)
+    survival = _Survival(system, lives, when_new)
+    marks, median = _marks(survival)
+    first = max(marks[0], median * 1e-13)
     corners = lives.corners()
-    cuts = np.r_[first, marks[: last + 1], corners if len(corners) <= 1000 else []]
-    cuts = np.unique(np.log(np.clip(cuts, first, marks[last]) / median))
+    cuts = np.r_[first, marks, corners if len(corners) <= 1000 else []]
+    cuts = np.unique(np.log(np.clip(cuts, first, marks[-1]) / median))
+    known: dict[float, float] = {}
 
-    def pieces(x: Floats) -> Floats:  # All the pieces at once, each mapped onto [0, 1].
-        times = np.exp(cuts[:-1] + x * np.diff(cuts))
-        survivals = _chance(system, lives, median * times, Side.RELIABILITY) / when_new
-        return np.asarray((survivals * times) @ np.diff(cuts))
+    def pieces(x: Floats) -> Floats:
+        """Return the sum over all the pieces, each mapped onto [0, 1]."""
+        # The rule asks for each point again when it estimates its error, to within a last place.
+        points = np.round(x[:, 0], 14).tolist()
+        new = sorted(set(points) - set(known))
+        times = np.exp(cuts[:-1] + np.outer(new, np.diff(cuts)))
+        sums = (survival.afresh(median * times) * times) @ np.diff(cuts)
+        known.update(zip(new, sums, strict=True))
+        return np.array([known[point] for point in points])
 
     result = cubature(pieces, [0], [1], rtol=_MEAN_TOLERANCE, atol=1e-15, max_subdivisions=2000)
     if result.status != "converged":
@@ -214,10 +246,13 @@ def mttf(system: Measurable, lifetimes: Lifetimes, exact: bool) -> float | Fract
     exact = flag(exact, "exact")
     # A network may not work even when new, and may work with no node at all.
     with working_precision(128):
-        ends = [system.pair(Components.working(fmpq(p)), False)[0] for p in (0, 1)]
+        ends = [system.rough_pair(Components.working(fmpq(p)), False)[0] for p in (0, 1)]
     when_dead, when_new = map(float, ends)
     if when_dead > 0:
         return math.inf
     if when_new == 0:
         return Fraction(0) if exact else 0.0
-    return _exact_mean(system, lives) if exact else _mean_by_integration(system, lives, when_new)
+    if exact:
+        return _exact_mean(system, lives)
+    with metered("mttf", _VALUES_FOR_A_MEAN, _INSTEAD):
+        return _mean_by_integration(system, lives, when_new)

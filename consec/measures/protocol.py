@@ -26,6 +26,10 @@ class Measurable(Protocol):
     def has_own_pivots(self) -> bool:
         """Whether `pivot_cases` takes balls."""
 
+    @property
+    def has_rough_pairs(self) -> bool:
+        """Whether `rough_pair` can be much quicker than `pair`."""
+
     def degenerate(self) -> bool | None:
         """Return whether it works, if no component can change that; otherwise None."""
 
@@ -34,6 +38,9 @@ class Measurable(Protocol):
 
     def pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
         """Return (R, U) as rationals, or as balls at the working precision."""
+
+    def rough_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
+        """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
 
     def sweep(
         self, *, p: ArrayLike | None = None, q: ArrayLike | None = None, per_component: bool = False

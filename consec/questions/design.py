@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from flint import arb
+from flint import arb, fmpq
 
 from consec.exact.advice import simulation
 from consec.exact.chances import Components, read_components
@@ -25,12 +25,15 @@ from consec.exact.inputs import (
     whole,
 )
 from consec.exact.links import Links
+from consec.exact.patience import metered, one_value
 from consec.exact.precision import PrecisionError, working_precision
 from consec.systems.coherent import CoherentSystem, check_coherent
 from consec.systems.lines import Circular, Linear
 
 _PARTS_OF_A_DECADE = 18
 _MOST_SECANT_STEPS = 12
+_VALUES_FOR_A_DESIGN = 20
+_BITS_FOR_A_MARGIN = 72
 
 
 def _meets(
@@ -144,11 +147,17 @@ def required_p(
     linked = system if links is None else system.with_links(links)
     goal = probability(target, "target")
     digits = whole(digits, "digits", 1, 1000)
+    instead = "The reliability at a p of your choice takes one"
+    with metered("required_p", _VALUES_FOR_A_DESIGN, instead):
+        return _least_p(linked, goal, digits, target)
 
+
+def _least_p(linked: CoherentSystem, goal: fmpq, digits: int, target: Real) -> Decimal:
     def meets(p: Real) -> bool:
         components = Components.working(rational(p, "p"))
         try:
-            return reaches(partial(linked.bounding_pair, components), goal)
+            with one_value():
+                return reaches(partial(linked.bounding_pair, components), goal)
         except PrecisionError as error:
             advice = "ask for fewer digits, or " if digits > 1 else ""
             advice += f"try values of p near it with {simulation()}"
@@ -175,7 +184,7 @@ def required_p(
 
     def margin(index: int) -> float:
         """Return log(log R / log goal), which is nearly linear in log q."""
-        with working_precision(200 + 4 * digits):
+        with one_value(), working_precision(_BITS_FOR_A_MARGIN + 4 * digits):
             p = Components.working(rational(decimals.p(index), "p"))
             works, fails = linked.bounding_pair(p, False)
             log_works = (-fails).log1p() if fails < works else works.log()

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from flint import arb, fmpq
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from consec.exact.chances import check_whole_array, is_list
 from consec.exact.comparisons import first_true_near
 from consec.exact.inputs import MAX_SIZE, Real, probability, rational, shown
+from consec.exact.patience import metered, one_value
 from consec.exact.precision import Number, Result, answer, result_bits
 from consec.exact.sides import Side
 
@@ -33,15 +34,23 @@ def _is_infinite(value: object) -> bool:
     return isinstance(value, float | np.floating) and math.isinf(value)
 
 
+def _array(given: Points, name: str) -> NDArray[np.object_] | None:
+    """Return many points as an array, and None for a single one."""
+    if not is_list(given) and not isinstance(given, np.ndarray):
+        return None
+    check_whole_array(given, name)
+    return np.asarray(given if hasattr(given, "shape") else list(given), dtype=object)  # type: ignore[arg-type]
+
+
 def _each(function: Callable[[Any], object], given: Points, name: str, dtype: type) -> OneOrMany:
     """Apply a function to one number, or to each of an array."""
-    if not is_list(given) and not isinstance(given, np.ndarray):
+    points = _array(given, name)
+    if points is None:
         return function(given)
-    check_whole_array(given, name)
-    points = np.asarray(given if hasattr(given, "shape") else list(given), dtype=object)  # type: ignore[arg-type]
     once: Callable[[Any], object] = cache(function)
     values = np.empty(points.shape, dtype=object)
-    for at in np.ndindex(points.shape):
+    # The last point is usually the hardest, so a refusal comes first.
+    for at in reversed(list(np.ndindex(points.shape))):
         values[at] = once(points[at])
     if points.ndim == 0:
         return values[()]
@@ -56,6 +65,9 @@ class Distribution(ABC):
     For an array they give an array of its shape: of float64, or of whole numbers for quantiles.
     With `digits` or `exact` it holds the proved values themselves.
     """
+
+    # About how many values of the cdf the search for a quantile takes.
+    _values_for_a_quantile: ClassVar[int] = 10
 
     @abstractmethod
     def support(self) -> tuple[int, int | float]:
@@ -99,28 +111,39 @@ class Distribution(ABC):
             return answer(lambda _: 1, bits, exact)
         return self._mass(int(point.p), bits, exact)
 
-    def _at(
-        self,
-        function: Callable[[Real, int, bool], Result],
-        m: Points,
-        digits: int | None,
-        exact: bool,
-    ) -> OneOrMany:
+    def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> Distribution:
+        """Return the same distribution, ready to share its work among these points."""
+        return self
+
+    def _at(self, side: Side | None, m: Points, digits: int | None, exact: bool) -> OneOrMany:
+        """Return a side of each point, or if there is no `side` its mass."""
         bits = result_bits(digits, exact)
-        dtype = object if exact or digits is not None else float
-        return _each(lambda point: function(point, bits, exact), m, "m", dtype)
+        points = _array(m, "m")
+        ready = self
+        if points is not None:
+            m = points
+            least, greatest = self.support()
+            floors = {int(rational(x, "m").floor()) for x in points.flat if not _is_infinite(x)}
+            ready = self._for_points([x for x in floors if least <= x <= greatest], bits, exact)
+
+        def at(point: Real) -> Result:
+            if side is None:
+                return ready._point_mass(point, bits, exact)
+            return ready._cumulative(side, point, bits, exact)
+
+        return _each(at, m, "m", object if exact or digits is not None else float)
 
     def cdf(self, m: Points, *, digits: int | None = None, exact: bool = False) -> OneOrMany:
         """Return the chance that it is at most m."""
-        return self._at(partial(self._cumulative, AT_MOST), m, digits, exact)
+        return self._at(AT_MOST, m, digits, exact)
 
     def sf(self, m: Points, *, digits: int | None = None, exact: bool = False) -> OneOrMany:
         """Return the chance that it is more than m."""
-        return self._at(partial(self._cumulative, MORE_THAN), m, digits, exact)
+        return self._at(MORE_THAN, m, digits, exact)
 
     def pmf(self, m: Points, *, digits: int | None = None, exact: bool = False) -> OneOrMany:
         """Return the chance that it is exactly m."""
-        return self._at(self._point_mass, m, digits, exact)
+        return self._at(None, m, digits, exact)
 
     def _quantile(self, level: fmpq) -> int:
         if level == 0:
@@ -130,13 +153,16 @@ class Distribution(ABC):
             return int(greatest)
 
         def reaches(m: int) -> bool:
-            return m >= greatest or self._reaches(m, level)
+            if m >= greatest:
+                return True
+            with one_value():
+                return self._reaches(m, level)
 
         found = None
         if level < 1:
-            found = first_true_near(
-                reaches, self._guess(level), least, int(min(greatest, MAX_SIZE))
-            )
+            guess = self._guess(level)
+            with metered("a quantile", self._values_for_a_quantile, "The cdf takes one"):
+                found = first_true_near(reaches, guess, least, int(min(greatest, MAX_SIZE)))
         if found is None:
             raise ValueError(
                 f"no number of trials up to 1e100 ends the wait with chance {shown(level)}"

@@ -10,13 +10,12 @@ from functools import cached_property, partial
 import mpmath
 from flint import arb, ctx, fmpq
 
-from consec.algorithms import dispatch, either_run
+from consec.algorithms import dependent_runs, dispatch, either_run
 from consec.chains import routes, structures
 from consec.chains.markov_chain import Vector, vector
 from consec.exact.chances import Components, Dependent
 from consec.exact.comparisons import first_true, reaches
 from consec.exact.inputs import Real, flag, probability, refuse_past, shown, whole
-from consec.exact.patience import refuse_slow
 from consec.exact.precision import (
     Number,
     Result,
@@ -28,14 +27,16 @@ from consec.exact.precision import (
 )
 from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
+from consec.questions.run_lengths import Lengths, one_by_one
 from consec.questions.trials import Trials
 from consec.systems.coherent import Request
 from consec.systems.windows import Window
 
-MAX_SUMMED_LENGTHS = 10**5
 MAX_EXACT_MOMENT_N = 2000
-# The moments of dependent trials run a chain for each length.
-MAX_DEPENDENT_LENGTHS = 600
+# The exact moments of dependent trials run a chain for each length.
+MAX_DEPENDENT_EXACT_N = 600
+# A shorter run of dependent trials is left to the chain, which then checks the recurrence.
+_SHORTEST_RENEWING_RUN = 4
 # The support is found on so few trials, since it then only moves with n.
 _FEW_TRIALS = 8
 
@@ -87,7 +88,30 @@ class LongestRun(Distribution):
     def _trials(self) -> Trials:
         return Trials.of(self.p)
 
+    @property
+    def _outcomes(self) -> tuple[dependent_runs.Outcome, dependent_runs.Outcome]:
+        trials = self._trials
+        success = dependent_runs.Outcome(trials.first, trials.after_success)
+        return success, dependent_runs.Outcome(1 - trials.first, 1 - trials.after_failure)
+
+    def _first_order(self, m: int) -> arb:
+        """Enclose the sf of dependent trials quickly, however widely."""
+        if not self._renews(m + 1):
+            return arb(0, 1)
+        success, failure = self._outcomes
+        return dependent_runs.by_first_order(
+            success, failure, m + 1, self.n, self.either, self.circular
+        )
+
+    def _renews(self, k: int) -> bool:
+        """Whether `dependent_runs` serves for a run of k."""
+        trials = self._trials
+        chances = trials.first, trials.after_success, trials.after_failure
+        return _SHORTEST_RENEWING_RUN <= k < self.n and all(0 < chance < 1 for chance in chances)
+
     def _of_dependent_trials(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
+        if not exact and self._renews(k):
+            return dependent_runs.enclose(*self._outcomes, k, self.n, self.either, self.circular)
         chances = self._trials.chances()
         if not self.either:
             run, no_run = Window(k, k, self.n, self.circular, "G").pair(chances, exact, may_compile)
@@ -138,7 +162,7 @@ class LongestRun(Distribution):
         return 3 * self.n.bit_length()
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
-        if not self._trials.are_independent and not self.either:
+        if not self._trials.are_independent and not self.either and not self._renews(m + 1):
             window = Window(m + 1, m + 1, self.n, self.circular, "G")
             return window._chance(Request(side.opposite, self._trials.chances(), bits, exact))
         return answer(lambda exact: self.pair(m, exact)[side], bits, exact, self._spare_bits())
@@ -170,49 +194,28 @@ class LongestRun(Distribution):
             return 0
         runs_needed = max(-log(level), 1e-300)
         length = (math.log(self.n / runs_needed) + log(1 - p)) / max(-log(p), 1e-200)
-        return int(max(0, min(length, self.n)))
-
-    def _lengths_to_sum(self, exact: bool) -> int:
-        """Return how many lengths have a chance that matters at the working precision."""
-        p = self._persistence()
-        if exact:
-            refuse_past(MAX_EXACT_MOMENT_N, self.n, "for an exact moment, n", "use digits= instead")
-        count = self.n
-        if not exact and p < 1:
-            bits = ctx.prec + 3 * self.n.bit_length()
-            count = min(count, 4 + int(bits * math.log(2) / max(-log(p), 1e-200)) if p else 3)
-        refuse_past(MAX_SUMMED_LENGTHS, count, "the number of lengths to sum", "use ppf, cdf or sf")
-        if self.either:
-            refuse_slow(MAX_SUMMED_LENGTHS // 2, count, "the number of lengths to sum")
-        if not self._trials.are_independent:
-            refuse_slow(MAX_DEPENDENT_LENGTHS, count, "the number of lengths to sum")
-        return count
-
-    def _longer_than(self, m: int, exact: bool) -> Number:
-        """Return the sf. Far in the left tail, the cdf of the likelier outcome is bound enough."""
-        if self.either and not exact and self._trials.are_independent:
-            rest = _no_run(m + 1, self.n, self._persistence(), False, False, self.circular)[0]
-            if rest < arb(2) ** -ctx.prec:
-                return arb(1, rest)
-        return self.pair(m, exact)[1]
+        # If runs seldom end, there are few of them, and the longest is about as long as any.
+        a_single_run = math.exp(min(-log(1 - p), math.log(self.n))) / 2
+        return int(max(a_single_run, min(length, self.n)))
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, from the sums of sf(m) and (2m+1) sf(m)."""
         least, greatest = self.support()
         if least == greatest:
             return least, 0
-        count = self._lengths_to_sum(exact)
-        first: Number = 0
-        second: Number = 0
-        for m in range(count):
-            longer = self._longer_than(m, exact)
-            first += longer
-            second += (2 * m + 1) * longer
-        if count < self.n:
-            # Each of the n terms left has sf(m) <= 2n p^(count-1), and 2m+1 <= 2n.
-            tail = arb(0, (4 * self.n**3 * arb(self._persistence()) ** (count - 1)).upper())
-            first += tail
-            second += tail
+
+        def sf(m: int) -> Number:
+            return self.pair(m, exact)[1]
+
+        lengths = Lengths(self.n, sf, self._persistence(), self.either, self.circular)
+        if exact:
+            most = MAX_EXACT_MOMENT_N if self._trials.are_independent else MAX_DEPENDENT_EXACT_N
+            refuse_past(most, self.n, "for an exact moment, n", "use digits= instead")
+            first, second = one_by_one(sf, range(self.n))
+        elif self._trials.are_independent:
+            first, second = lengths.of_independent_trials()
+        else:
+            first, second = lengths.of_dependent_trials(self._first_order)
         return first, second - first**2
 
 

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
 from statistics import NormalDist
+from typing import ClassVar
 
 import numpy as np
 from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch, run_counts
 from consec.chains import routes
-from consec.chains.automaton import SINK, Layer, check_states
+from consec.chains.automaton import MAX_STATES, SINK, Layer
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Dependent
 from consec.exact.comparisons import decides, reaches
-from consec.exact.inputs import Real, one_of, whole
+from consec.exact.inputs import Real, one_of, refuse_past, whole
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
 from consec.exact.precision import (
     Number,
     Result,
@@ -41,9 +44,13 @@ _AFTER_FAILURE = 0
 _AFTER_SUCCESS = 2
 _FIRST = 4
 _ROUGH_BITS = 600
+_ROUGH_MOMENT_BITS = 200
+# A term of the series, and setting a chain up, take about as long as so many products of balls.
+_PRODUCTS_A_TERM = 8
+_PRODUCTS_A_CHAIN = 10**4
+_MOMENTS = "The mean and the standard deviation can be had at any n"
+_INSTEAD = f"choose smaller sizes. {_MOMENTS}"
 _MOST_SERIES_BITS = 10_000
-# A quantile takes about this many values of the cdf.
-_VALUES_FOR_A_QUANTILE = 4
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,7 @@ class RunCount(Distribution):
     n: int
     p: Real | Dependent
     counting: str = "nonoverlapping"
+    _values_for_a_quantile: ClassVar[int] = 4
 
     def __post_init__(self) -> None:
         vars(self).update(k=whole(self.k, "k", 1), n=whole(self.n, "n"))
@@ -108,15 +116,15 @@ class RunCount(Distribution):
     def _chain(self, levels: int, may_skip: bool = False) -> MarkovChain:
         """Return the chain on (count, length of the current run). Counting past `levels` sinks.
 
-        State 0 is the start. If it `may_skip` counting a run, level j collects the mean number of
-        ways to choose j runs.
+        Each level begins with a state for the start, which only the first level ever uses. If it
+        `may_skip` counting a run, level j collects the mean number of ways to choose j runs.
         """
-        width = self.k + 1
-        check_states(levels * width)
-        states = np.arange(levels * width + 1)
-        count, length = np.divmod(np.maximum(states - 1, 0), width)
-        failure = np.where(length > 0, _AFTER_SUCCESS, _AFTER_FAILURE)
-        failure[0] = _FIRST
+        width = self.k + 2
+        refuse_past(MAX_STATES, levels * width, "the number of states", _INSTEAD)
+        states = np.arange(levels * width)
+        count, place = np.divmod(states, width)
+        length = np.maximum(place - 1, 0)
+        failure = np.select([place == 0, length == 0], [_FIRST, _AFTER_FAILURE], _AFTER_SUCCESS)
         longer, is_counted = (each[length] for each in self._after_a_success())
         uncounted = 1 + count * width + longer
         counted = np.where(count + 1 < levels, uncounted + width, SINK)
@@ -132,28 +140,52 @@ class RunCount(Distribution):
         successes = trials.after_failure, trials.after_success, trials.first
         table = [chance for p in successes for chance in (1 - p, p)]
         # A count only grows, so this chain never settles: it is as deep as it is long.
-        return MarkovChain([layer], [table], self.n, self.n)
+        return MarkovChain([layer], [table], self.n, self.n, levels=levels)
 
     def _levels(self, final: Vector) -> Vector:
         """Return the chance of each count, from the chain's final chances."""
-        return np.asarray(final[1:-1].reshape(-1, self.k + 1).sum(axis=1))
+        return np.asarray(final[:-1].reshape(-1, self.k + 2).sum(axis=1))
 
-    def _sides(self, final: Vector) -> Vector:
-        return vector([final[:-1].sum(), final[-1]])
+    def _sides(self, m: int, final: Vector) -> Vector:
+        """Return the cdf and the sf at m, from a chain that counts that far or further."""
+        first_above = (m + 1) * (self.k + 2)
+        return vector([final[:first_above].sum(), final[first_above:].sum()])
+
+    def _chain_work(self, m: int, may_compile: bool) -> float:
+        """Return about the products of balls in the chain that counts to m."""
+        size = (m + 1) * (self.k + 2)
+        stepping = 2 * size * self.n
+        if not may_compile:
+            return min(stepping, size**3 * self.n.bit_length() // 12)
+        squaring = (self.k + 2) * size**2 * self.n.bit_length() // 2
+        return _PRODUCTS_A_CHAIN + min(stepping, squaring) // SPEED_UP
+
+    def _expected_runs(self) -> float:
+        p = self._trials.first
+        return math.exp(min(50, math.log(self.n) + log(1 - p) + self.k * log(p)))
+
+    def _series_work(self, m: int) -> float:
+        """Return about the products of balls in the series at m; infinity if it does not serve."""
+        if not self._trials.are_independent:
+            return math.inf
+        expected_runs = self._expected_runs()
+        terms = run_counts.series_work(self.counting, self.k, self.n, m + 1, expected_runs)
+        terms *= max(1, (ctx.prec + 3 * expected_runs) / 1000)
+        return _PRODUCTS_A_TERM * terms if terms < run_counts.MAX_TERMS else math.inf
 
     def _by_series(self, m: int) -> tuple[arb, arb] | None:
         """Return the cdf and the sf at m without a chain, if that is quicker. They may be wide."""
         p = self._trials.first
         if not self._trials.are_independent:
             return None
-        expected_runs = math.exp(min(50, math.log(self.n) + log(1 - p) + self.k * log(p)))
-        work = run_counts.series_work(self.counting, self.k, self.n, m + 1, expected_runs)
-        work *= max(1, (ctx.prec + 3 * expected_runs) / 1000)
-        if 5 * work < min(5 * run_counts.MAX_TERMS, self.n * self.k * (m + 1)):
-            with working_precision(ctx.prec + int(3 * expected_runs)):
+        bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, arb(p), arb(1 - p))
+        work = self._series_work(m)
+        may_compile = work > _PRODUCTS_A_CHAIN and ctx.prec < _ROUGH_BITS and routes.can_compile(0)
+        # The series gives the cdf as 1 - sf, so it cannot improve on a bound that is this small.
+        if work < self._chain_work(m, may_compile) and not bound < arb(2) ** -ctx.prec:
+            with working_precision(ctx.prec + int(3 * self._expected_runs())):
                 more = run_counts.at_least(self.counting, self.k, self.n, m + 1, arb(p), arb(1 - p))
                 return 1 - more, more
-        bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, arb(p), arb(1 - p))
         return (arb(0).union(bound), 1 - arb(0).union(bound)) if bound < 1e-6 else None
 
     def _mass_by_series(self, m: int) -> arb | None:
@@ -170,6 +202,9 @@ class RunCount(Distribution):
             ball = None if exact else series()
             return routes.final(self._chain(m + 1), value, exact) if ball is None else ball
 
+        shared = vars(self).get("_shared")
+        if shared is not None:
+            return shared.result(value, bits, exact)
         precision = bits + 96 + self.n.bit_length()
         while not exact and precision <= max(_MOST_SERIES_BITS, 3 * bits):
             with working_precision(precision):
@@ -190,20 +225,42 @@ class RunCount(Distribution):
             pair = self._by_series(m)
             return None if pair is None else pair[side]
 
-        return self._by_first_route(series, m, lambda final: self._sides(final)[side], bits, exact)
+        def value(final: Vector) -> Number:
+            return self._sides(m, final)[side]
+
+        return self._by_first_route(series, m, value, bits, exact)
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._side(AT_MOST, 0, bits, exact)
         series = partial(self._mass_by_series, m)
-        return self._by_first_route(series, m, lambda final: self._levels(final)[m], bits, exact)
+
+        def value(final: Vector) -> Number:
+            return final[m * (self.k + 2) : (m + 1) * (self.k + 2)].sum()
+
+        return self._by_first_route(series, m, value, bits, exact)
+
+    def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
+        """One chain that counts to the greatest point gives them all."""
+        if len(points) < 2 or self.support()[0] == self.support()[1]:
+            return self
+        may_compile = not exact and routes.can_compile(bits)
+        together = self._chain_work(max(points), may_compile)
+        apart = sum(min(self._series_work(m), self._chain_work(m, may_compile)) for m in points)
+        if together >= apart or (together > MAX_PRODUCTS * patience() and not exact):
+            return self
+        ready = copy(self)
+        vars(ready)["_shared"] = routes.Solution(self._chain(max(points) + 1))
+        return ready
 
     def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
         chain = self._chain(m + 1)
         if not exact:
-            least = min(chain.stepping, chain.squaring)
-            routes.check_work(_VALUES_FOR_A_QUANTILE * least, routes.MAX_COMPILED_BITS)
-        at_most, more = routes.final(chain, self._sides, exact, may_compile=ctx.prec < _ROUGH_BITS)
+            work = self._values_for_a_quantile * self._chain_work(m, routes.can_compile(0))
+            advice = f"{to_wait(2 * work / MAX_PRODUCTS)}. {_MOMENTS}"
+            refuse_past(MAX_PRODUCTS * patience(), work, "the number of products", advice)
+        sides = partial(self._sides, m)
+        at_most, more = routes.final(chain, sides, exact, may_compile=ctx.prec < _ROUGH_BITS)
         return (at_most, more) if exact else (arb(at_most), arb(more))
 
     def _reaches(self, m: int, level: fmpq) -> bool:
@@ -231,5 +288,6 @@ class RunCount(Distribution):
             q = number(1 - trials.first)
             mean, pairs = run_counts.moments(self.counting, self.k, self.n, p, q)
         else:
-            _, mean, pairs = routes.final(self._chain(3, may_skip=True), self._levels, exact)
+            chain = self._chain(3, may_skip=True)
+            _, mean, pairs = routes.final(chain, self._levels, exact, ctx.prec < _ROUGH_MOMENT_BITS)
         return mean, 2 * pairs + mean - mean**2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -25,18 +26,27 @@ from consec.exact.inputs import MAX_SIZE, Real, probability, shown, whole
 from consec.exact.precision import (
     Number,
     Result,
+    answer,
     answers,
     exact_digits,
+    is_narrow,
     result_bits,
     to_fraction,
     to_mpf,
     working_precision,
 )
+from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
 from consec.rules import Rule, Within
 
 _ROUGH_BITS = 600
+_ROUGH_MOMENT_BITS = 200
+_LONGEST_CHAINED_RUN = 12
+_FEW_STATES = 2000
+# A value, and a step of a chain, take at least as long as so many products of balls.
+_PRODUCTS_A_VALUE = 1500
+_PRODUCTS_A_STEP = 50
 
 
 def _not_adding_up(given: Mapping[Hashable, fmpq]) -> ValueError:
@@ -127,6 +137,8 @@ class Wait(Distribution):
         self.rule = rule
         self.chances = {outcome: to_fraction(chance) for outcome, chance in known.items()}
         self._possible = {outcome: chance for outcome, chance in known.items() if chance}
+        # The cdf, the sf and the pmf at each point that `_for_points` has reached.
+        self._on_the_walk: dict[int, tuple[arb, arb, arb]] = {}
 
     def __repr__(self) -> str:
         return f"Wait({self.rule!r}, { {key: str(x) for key, x in self.chances.items()} })"
@@ -193,16 +205,77 @@ class Wait(Distribution):
     def _sides(self, final: Vector) -> Vector:
         return vector([final[-1], final[:-1].sum()])
 
+    def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> Wait:
+        """Points that lie close together are found on one walk through the chain."""
+        if exact or len(points) < 2 or self._is_a_long_run:
+            return self
+        if max(points) > len(points) * _PRODUCTS_A_VALUE:
+            return self
+        chain = self._chain(max(points))
+        apart = len(points) * (_PRODUCTS_A_VALUE + chain.moves)
+        if 2 * chain.stepping + _PRODUCTS_A_STEP * chain.steps > apart:
+            return self
+        wanted = set(points)
+        ready = copy(self)
+        ready._on_the_walk = {}
+        with working_precision(bits + routes.MARGIN + 32 + routes.spare_bits(chain)):
+            weights = chain.weights(arb)
+            chances = chain.start(arb(1))
+            ended = arb(0)
+            for m in range(1, chain.steps + 1):
+                chances = collatz_wielandt.one_round(chain, chances, weights)
+                ended += chances[-1]
+                if m in wanted:
+                    found = ended, arb(chances[:-1].sum()), chances[-1]
+                    if all(is_narrow(ball, bits + routes.MARGIN) for ball in found):
+                        ready._on_the_walk[m] = found
+        return ready
+
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
+        whole(m, "m")
+        if m in self._on_the_walk:
+            ball = self._on_the_walk[m][side]
+            return recomputable(to_mpf(ball, bits), partial(self._pair, m), side)
+        if self._is_a_long_run:
+            spare = dispatch.spare_bits(m, m)
+            return answer(lambda exact: self._pair(m, exact)[side], bits, exact, spare)
         return routes.result(
             self._lumped_chain(m), lambda final: self._sides(final)[side], bits, exact
         )
 
+    def _mass_of_a_run(self, m: int, exact: bool) -> Number:
+        """The run fills the last k trials. Any before are a wait that goes on, and then a miss."""
+        assert self._as_a_line is not None
+        k, components = self._as_a_line
+        if exact:
+            check_exact_work(100, exact_digits(components.q, k))
+        number = fmpq if exact else arb
+        run = number(components.q[0]) ** k
+        if m == k:
+            return run
+        return self._pair(m - k - 1, exact)[1] * number(components.p[0]) * run
+
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
-        leaks = [sum(each) for each in zip(*self._firing, strict=True)]
-        return routes.result(
-            self._chain(m - 1), lambda final: sum(map(mul, final, leaks)), bits, exact
-        )
+        whole(m - 1, "m")
+        if m in self._on_the_walk:
+            again = partial(routes.final, self._chain(m - 1), self._next_leak)
+            return recomputable(to_mpf(self._on_the_walk[m][-1], bits), again)
+        if self._is_a_long_run:
+            return answer(partial(self._mass_of_a_run, m), bits, exact, dispatch.spare_bits(m, m))
+        return routes.result(self._chain(m - 1), self._next_leak, bits, exact)
+
+    def _next_leak(self, final: Vector) -> Number:
+        return sum(map(mul, final, self._leaks))
+
+    @cached_property
+    def _leaks(self) -> list[fmpq]:
+        """For each state, the chance that the next trial ends the wait."""
+        return [sum(each, fmpq(0)) for each in zip(*self._firing, strict=True)]
+
+    @property
+    def _is_a_long_run(self) -> bool:
+        """A short run is left to the chain, which then checks the methods for lines."""
+        return self._as_a_line is not None and self._as_a_line[0] > _LONGEST_CHAINED_RUN
 
     @cached_property
     def _as_a_line(self) -> tuple[int, Components] | None:
@@ -253,13 +326,26 @@ class Wait(Distribution):
         visits = matrix.solve(start)
         return visits.entries(), sum(matrix.solve(visits).entries(), fmpq(0))
 
+    @cached_property
+    def _rough_visits(self) -> tuple[Vector, arb] | None:
+        with working_precision(_ROUGH_MOMENT_BITS):
+            return routes.rough_visits(self._chain(MAX_SIZE))
+
     def _visits(self, exact: bool) -> tuple[Sequence[Number] | Vector, Number]:
         """Return the mean visits to each state, and the mean of T(T+1)/2 for the wait T."""
         self._check_it_ends()
         if exact:
             return self._exact_visits()
+        chain = self._chain(MAX_SIZE)
+        # Elimination suits states that stand nearly in a row, as a run's or a word's do.
+        is_bushy = chain.size > max(_FEW_STATES, 10 * chain.depth)
+        if is_bushy and ctx.prec < _ROUGH_MOMENT_BITS and self._rough_visits is not None:
+            return self._rough_visits
         found = elimination.visits(self._table, [arb(x) for x in self._possible.values()])
-        return found or collatz_wielandt.visits(self._chain(MAX_SIZE))
+        if found:
+            return found
+        with routes.advising(chain, routes.MAX_COMPILED_BITS + 1):
+            return collatz_wielandt.visits(chain)
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, as flint rationals or as balls."""

@@ -31,23 +31,24 @@ from consec.exact.precision import (
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
-from consec.systems.coherent import MAX_SIMULATED, CoherentSystem, Request, Route
+from consec.systems.coherent import MAX_SIMULATED, UNDERFLOW, CoherentSystem, Request, Route
 from consec.systems.from_definition import States
 
 MAX_COEFFICIENT_WORK = 10**12
 MAX_SWEEP_PRODUCTS = 10**10
 # For identical components, past these a proved value is quicker or closer than stepping in floats.
 _MOST_FLOAT_STEPS = 5000
+_MOST_FLOAT_STATES = 20_000
 _MOST_FLOAT_PRODUCTS = 2 * 10**6
+_FLOAT_PRODUCTS_A_VALUE = 3 * 10**5
 _FLOATS_AT_ONCE = 10**6
 # Below this working precision, a comparison is likely to be settled by the compiled route.
 _ROUGH_BITS = 400
 # `is_narrow` asks for 16 more bits, so this is about two digits.
 _FEW_BITS = -10
 _MOST_DIGITS_ADVISED = 30
-# Finding a state takes about as long as this many products of balls.
-_PRODUCTS_A_STATE = 15
-_UNDERFLOW = arb(2) ** -1100
+# With those 16, this leaves 8 bits to spare.
+_FIRST_MARGIN = -8
 _ANY_CHANCES = Components.working(fmpq(1, 2))
 
 Pair = tuple[Number, Number]
@@ -79,6 +80,7 @@ class Chained(CoherentSystem):
     kind: str
     takes_dependence: ClassVar[bool] = True
     has_own_pivots: ClassVar[bool] = True
+    has_rough_pairs: ClassVar[bool] = True
 
     @abstractmethod
     def _structure(self) -> Structure:
@@ -95,6 +97,12 @@ class Chained(CoherentSystem):
     def _enclosures(self, chances: Components) -> Sequence[Enclosure]:
         """Return quick ways to balls round the F system's (R, U)."""
         return []
+
+    def _by_a_smaller_chain(
+        self, chances: Components, sides: Sequence[Side], bits: int
+    ) -> Pair | None:
+        """Return balls round the F system's (R, U) with about `bits` in these sides, if it can."""
+        return None
 
     def _fails(self, failed: States) -> States:
         """Return whether the F system has failed, for each row of its failed components."""
@@ -123,14 +131,14 @@ class Chained(CoherentSystem):
                 chances = Components.working(*(chances.p[i % len(chances.p)] for i in order))
         return self._structure().chain(self.n, self._of_the_f_system(chances))
 
-    def _check_work(self, bits: int) -> None:
+    def _check_work(self, chances: Components | Dependence, bits: int) -> None:
         """Refuse a chain that is too large, before its states are found."""
         structure = self._structure()
         if "automaton" not in vars(structure):
             structure.check_size()
-            rounds = min(self.n // structure.period, 100)
-            routes.check_work(2 * structure.states * rounds, bits)
-            routes.check_work(structure.states * _PRODUCTS_A_STATE, routes.MAX_COMPILED_BITS + 1)
+            rounds = self.n // structure.period
+            a_round = 2 * structure.states
+            routes.check_work(a_round * min(rounds, 100), bits, 3 * a_round * rounds)
 
     def _certain(self, chances: Components | Dependence) -> bool | None:
         """Return whether it works, if that is certain."""
@@ -163,10 +171,24 @@ class Chained(CoherentSystem):
                     return pair
         return None
 
+    def _without_its_chain(
+        self, chances: Components | Dependence, sides: Sequence[Side], bits: int
+    ) -> Pair | None:
+        """Return an enclosure, or else balls from a smaller chain, in which these have `bits`."""
+        pair = self._enclosed(chances, sides, bits)
+        own = self._of_the_f_system(chances)
+        if pair is not None or not isinstance(own, Components):
+            return pair
+        own_sides = [side.in_the_f_system(self.kind) for side in sides]
+        pair = self._by_a_smaller_chain(own, own_sides, bits + 20)
+        if pair is None or not all(is_narrow(pair[side], bits) for side in own_sides):
+            return None
+        return _in_kind(pair, self.kind)
+
     def _side(self, request: Request, exact: bool) -> Number:
         """Return a request's chance again, as a rational or at the working precision."""
         if not exact:
-            pair = self._enclosed(request.chances, [request.side], ctx.prec // 2)
+            pair = self._without_its_chain(request.chances, [request.side], ctx.prec // 2)
             if pair is not None:
                 return pair[request.side]
         return self.pair(request.chances, exact)[request.side]
@@ -184,16 +206,26 @@ class Chained(CoherentSystem):
     def _by_enclosure(self, request: Request) -> Result | None:
         if request.exact:
             return None
-        with working_precision(request.bits + 96 + self.n.bit_length()):
-            pair = self._enclosed(request.chances, [request.side], request.bits + routes.MARGIN)
-        if pair is None:
+
+        def ball(margin: int) -> arb | None:
+            with working_precision(request.bits + 96 + self.n.bit_length()):
+                bits = request.bits + margin
+                pair = self._without_its_chain(request.chances, [request.side], bits)
+                return None if pair is None else arb(pair[request.side])
+
+        first = ball(_FIRST_MARGIN)
+        if first is None:
             return None
-        return recomputable(to_mpf(pair[request.side], request.bits), partial(self._side, request))
+        found = routes.rounded_ball(first, request.bits)
+        if found is None:  # It lies close to a tie, so it is taken as far as balls would go.
+            second = ball(routes.MARGIN)
+            found = to_mpf(first if second is None else second, request.bits)
+        return recomputable(found, partial(self._side, request))
 
     def _by_chain(self, request: Request) -> Result:
         try:
             if not request.exact:
-                self._check_work(request.bits)
+                self._check_work(request.chances, request.bits)
             chain, structure = self._chain(request.chances)
             value = partial(structure.chance, request.side.in_the_f_system(self.kind))
             return routes.result(chain, value, request.bits, request.exact)
@@ -212,10 +244,22 @@ class Chained(CoherentSystem):
                     result: Result = to_mpf(ball, request.bits)
                     return result
                 advice.insert(0, _fewer_digits(pair, request.side, wanted))
+            elif not request.exact:
+                advice.insert(0, self._if_tiny(request))
         instead = ". ".join(filter(None, advice))
         if not instead or "digits=" in str(error):
             raise error
         raise type(error)(f"{error}. {instead}") from error
+
+    def _if_tiny(self, request: Request) -> str:
+        """Say so if the chance is proved too small to show in its complement."""
+        side = request.side
+        pair = self._enclosed(request.chances, [side.opposite], request.bits + routes.MARGIN)
+        if pair is None or not pair[side] < arb(2) ** -request.bits:
+            return ""
+        exponent = arb(pair[side]).upper().log_base(10).ceil().upper().fmpz()
+        other = f", and {side.opposite.name.lower()}() answers at once" if is_python() else ""
+        return f"The {side.name.lower()} is proved to be at most 1e{exponent}{other}"
 
     def _instead(self, chances: Components | Dependence) -> str:
         """Return what else would serve, where the chain is refused."""
@@ -225,13 +269,13 @@ class Chained(CoherentSystem):
         return [self._by_closed_form, self._by_enclosure, self._by_chain]
 
     def pair(self, components: Components | Dependence, exact: bool, quick: bool = False) -> Pair:
-        """Return (R, U) as flint rationals, or as balls; if `quick`, of about 22 digits at most."""
+        """Return (R, U) as flint rationals, or as balls, which may be rough ones if `quick`."""
         pair = self._without_a_chain(components, exact)
         if pair is None and not exact:
-            bits = routes.MAX_COMPILED_BITS if quick else ctx.prec - 48 - self.n.bit_length()
-            pair = self._enclosed(components, list(Side), bits)
+            bits = routes.rough_bits() if quick else ctx.prec - 48 - self.n.bit_length()
+            pair = self._without_its_chain(components, list(Side), bits)
             if pair is None:
-                self._check_work(bits)
+                self._check_work(components, bits if quick else routes.MAX_COMPILED_BITS + 1)
         if pair is not None:
             return pair
         chain, structure = self._chain(components)
@@ -243,7 +287,7 @@ class Chained(CoherentSystem):
         return (works, fails) if exact else dispatch.settle(works, fails)
 
     def rough_pair(self, components: Components | Dependence, exact: bool) -> Pair:
-        """Return `pair`, whose balls may have only about 22 digits if that is quicker."""
+        """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
         return self.pair(components, exact, quick=ctx.prec < _ROUGH_BITS)
 
     def bounding_pair(self, components: Components, exact: bool) -> Pair:
@@ -256,15 +300,14 @@ class Chained(CoherentSystem):
                 raise
             return pair
 
-    def _float_pair(self, components: Components) -> tuple[float, float]:
+    def _underflows(self, components: Components) -> Side | None:
         own = self._of_the_f_system(components)
         if self._certain(components) is None and isinstance(own, Components):
-            with working_precision(128):
-                for enclosure in self._enclosures(own)[:1]:
-                    pair = enclosure()
-                    if pair is not None and pair[0] < _UNDERFLOW:
-                        return _in_kind((0.0, 1.0), self.kind)
-        return super()._float_pair(components)
+            for enclosure in self._enclosures(own):
+                pair = enclosure()
+                if pair is not None and pair[0] < UNDERFLOW:
+                    return Side.RELIABILITY.in_the_f_system(self.kind)
+        return None
 
     def _stepped(self, working: Vector, failed: Vector, stay: Vector, one: Number) -> Pair:
         """Return (R, U) for columns of weights, in any numbers. A row is a component, or all."""
@@ -281,11 +324,15 @@ class Chained(CoherentSystem):
         return _in_kind((works, fails), self.kind)
 
     def _is_quick_to_step(self) -> bool:
+        """Whether stepping in floats is quicker than a proved value, for identical components."""
         if self.n > _MOST_FLOAT_STEPS:
             return False
         structure = self._structure()
+        if structure.states > _MOST_FLOAT_STATES:
+            return False
         stepping = 2 * structure.states * self.n // structure.period
-        return stepping <= _MOST_FLOAT_PRODUCTS and structure.states <= _MOST_FLOAT_PRODUCTS // 100
+        with_the_kernel = routes.can_compile(0)
+        return stepping <= (_FLOAT_PRODUCTS_A_VALUE if with_the_kernel else _MOST_FLOAT_PRODUCTS)
 
     def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
         if not per_component and not self._is_quick_to_step():

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from flint import fmpq
+from flint import arb, fmpq
 from numpy.typing import ArrayLike
 
 from consec import coefficients
@@ -28,7 +28,8 @@ from consec.exact.chances import (
 )
 from consec.exact.inputs import Real, refuse_past
 from consec.exact.links import Links
-from consec.exact.precision import Number, Result, answer, result_bits
+from consec.exact.patience import one_value
+from consec.exact.precision import Number, Result, answer, result_bits, working_precision
 from consec.exact.proved import Proved
 from consec.exact.sides import Side
 from consec.measures import importance, lifetime
@@ -41,7 +42,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_SIMULATED = 10**7
+UNDERFLOW = arb(2) ** -1100
 _FLOAT_BITS = 53
+_PRECISION_FOR_FLOATS = 132
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,8 @@ class CoherentSystem(ABC):
     is_reversible: ClassVar[bool] = False
     # Whether `pivot_cases` is overridden by one that takes balls as well as rationals.
     has_own_pivots: ClassVar[bool] = False
+    # Whether `rough_pair` is overridden by one that can be much quicker than `pair`.
+    has_rough_pairs: ClassVar[bool] = False
 
     @abstractmethod
     def works(self, states: States) -> States:
@@ -91,7 +96,7 @@ class CoherentSystem(ABC):
         return None
 
     def rough_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
-        """Return `pair`, whose balls may have only about 22 digits if that is quicker."""
+        """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
         return self.pair(components, exact)
 
     def bounding_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
@@ -173,18 +178,31 @@ class CoherentSystem(ABC):
         bits = result_bits(digits, exact)
         return self._chance(Request(Side.UNRELIABILITY, self.read_chances(p, q), bits, exact))
 
+    def _underflows(self, components: Components) -> Side | None:
+        """Return the side, if any, that a quick bound shows to be too small for a float."""
+        return None
+
     def _float_pair(self, components: Components) -> tuple[float, float]:
         """Return (R, U) from proved values. The smaller gives the larger."""
-        fails = float(self._chance(Request(Side.UNRELIABILITY, components, _FLOAT_BITS, False)))
-        if fails <= 0.5:
-            return 1 - fails, fails
-        return float(self._chance(Request(Side.RELIABILITY, components, _FLOAT_BITS, False))), fails
+        with working_precision(_PRECISION_FOR_FLOATS):
+            side = self._underflows(components)
+            smaller = arb(0)
+            if side is None:
+                works, fails = map(arb, self.rough_pair(components, False))
+                side = Side.RELIABILITY if works < fails else Side.UNRELIABILITY
+                smaller = (works, fails)[side]
+        if smaller.rel_accuracy_bits() > _FLOAT_BITS:
+            chance = float(smaller)
+        else:
+            chance = float(self._chance(Request(side, components, _FLOAT_BITS, False)))
+        return (chance, 1 - chance) if side == Side.RELIABILITY else (1 - chance, chance)
 
     def _sweep_by_proved_values(self, rows: Floats, is_q: bool) -> tuple[Floats, Floats]:
         pairs = []
         for row in rows.tolist():
             given = Components.working(*(fmpq(*x.as_integer_ratio()) for x in row))
-            pairs.append(self._float_pair(given.swapped() if is_q else given))
+            with one_value():
+                pairs.append(self._float_pair(given.swapped() if is_q else given))
         works, fails = np.array(pairs).reshape(-1, 2).T
         return works, fails
 

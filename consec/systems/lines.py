@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from consec import coefficients
-from consec.algorithms import dispatch, pivots, recurrence
+from consec.algorithms import costs, dispatch, patterns, pivots, recurrence
 from consec.algorithms.de_moivre import binomial
 from consec.bounds import Bound, all_bounds, tightest
 from consec.cancellation import Polynomial, sets
@@ -27,6 +27,7 @@ from consec.exact.chances import (
     read_components,
 )
 from consec.exact.inputs import Real, one_of, p_or_q, refuse_past, whole
+from consec.exact.patience import MAX_PRODUCTS, patience
 from consec.exact.precision import Number, Result, answer, result_bits
 from consec.exact.proved import Proved, recomputable
 from consec.exact.sides import Side
@@ -39,6 +40,9 @@ MAX_SWEEP_N = 10**18
 _MOST_COMPILED_STATES = 1000
 # Reading one float exactly takes about as long as this many products of balls.
 _PRODUCTS_A_FLOAT = 30
+# For a pattern, the methods for lines come first up to this work, and are a last resort up to that.
+_LITTLE_WORK = 10**6
+_MOST_WORK = 3 * MAX_PRODUCTS
 
 
 def _has_run(flags: States, k: int, circular: bool) -> States:
@@ -137,7 +141,21 @@ class System(CoherentSystem):
         if isinstance(request.chances, Dependence):
             one_of(method, "for Dependent chances, method", ["auto"])
             return self._as_a_window()._chance(request)
+        dispatch.check_method(method, request.chances, exact)
+        if method == "auto" and not exact and 1 < len(request.chances.p) < self.n:
+            return self._of_a_pattern(request, request.chances)
         return self._by_method(request, request.chances, method)
+
+    def _of_a_pattern(self, request: Request, pattern: Components) -> Result:
+        """Try a window's routes first, if the methods for lines would be slow."""
+        work = min(costs.unequal_work(self.k, self.n, len(pattern.p), self.circular).values())
+        if work > _LITTLE_WORK and len(pattern.p) * self.k <= patterns.MAX_WORK:
+            try:
+                return self._as_a_window()._chance(request)
+            except ValueError:
+                if work > _MOST_WORK * patience():
+                    raise
+        return self._by_method(request, pattern, "auto")
 
     def _as_a_window(self) -> Window:
         return Window(self.k, self.k, self.n, self.circular, self.kind)
@@ -175,7 +193,6 @@ class System(CoherentSystem):
         return self.pair(read_components(self.n, given.get("p"), given.get("q")), exact)[side]
 
     def _by_method(self, request: Request, components: Components, method: str) -> Result:
-        dispatch.check_method(method, components, request.exact)
         spare = dispatch.spare_bits(self.k, self.n)
         limit = dispatch.precision_limit(method, request.bits)
 
@@ -227,7 +244,7 @@ class System(CoherentSystem):
         return works, fails
 
     def rough_pair(self, components: Components | Dependence, exact: bool) -> tuple[Number, Number]:
-        """Return `pair`, whose balls may have only about 22 digits if that is quicker."""
+        """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
         if isinstance(components, Dependence):
             return self._as_a_window().rough_pair(components, exact)
         return self.pair(components, exact)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import ClassVar
 
 import mpmath
 import numpy as np
@@ -16,18 +17,23 @@ from consec.algorithms.network_dispatch import MAX_SWEEP_STEPS, Chain
 from consec.algorithms.pivots import Cases, Component
 from consec.chains import network as network_chain
 from consec.chains import routes
+from consec.chains.markov_chain import Vector, vector
 from consec.exact.chances import Components, Floats
 from consec.exact.inputs import refuse_past
 from consec.exact.links import Links, read_float_links, read_links
+from consec.exact.patience import TooManyValues
 from consec.exact.precision import Number, Result, answer, is_narrow, to_mpf, working_precision
 from consec.exact.sides import Side
-from consec.systems.coherent import CoherentSystem, Request, Route
+from consec.systems.coherent import UNDERFLOW, CoherentSystem, Request, Route
 from consec.systems.from_definition import States
 
 MAX_K = 20
 MAX_SWEEP_K = 26
 # Past this n, float rounding would cost `sweep` its ninth digit, so it takes proved values instead.
 _MAX_FLOAT_N = 10**6
+# A proved value takes about as long as this many steps in floats, and so many more for each state.
+_FLOAT_STEPS_A_VALUE = 3 * 10**6
+_FLOAT_STEPS_A_STATE = 8000
 _ROUGH_BITS = 400
 
 
@@ -38,6 +44,7 @@ class LinkedNetwork(CoherentSystem):
     k: int
     n: int
     links: Links = None
+    has_rough_pairs: ClassVar[bool] = True
 
     @property
     def reach(self) -> int:
@@ -89,13 +96,11 @@ class LinkedNetwork(CoherentSystem):
         """Return whether it works in each state of its nodes, with its links drawn at random."""
         return self._reached(states, generator)
 
-    def _side(self, chain: Chain, side: Side, exact: bool, may_compile: bool = False) -> Number:
+    def _side(self, chain: Chain, side: Side, exact: bool) -> Number:
+        """Return R or U by Chang, Chen and Hwang's own loop."""
         if exact:
             chain.check_exact(100 * 2**chain.k * min(self.n, 4**chain.k))
             return fmpq(chain.pair(fmpq)[side])
-        if network_chain.suits(chain):
-            markov_chain, value = network_chain.markov_chain_of(chain, side)
-            return arb(routes.final(markov_chain, value, False, may_compile))
         return dispatch.settle(*chain.pair(arb))[side]
 
     def _pair(
@@ -107,32 +112,51 @@ class LinkedNetwork(CoherentSystem):
             return works, 1 - works
         if not network_chain.suits(chain):
             return dispatch.settle(*chain.pair(arb))
-        works, fails = (self._side(chain, side, False, may_compile) for side in Side)
-        return dispatch.settle(works, fails)
+        markov_chain, works = network_chain.markov_chain_of(chain, Side.RELIABILITY)
+        _, fails = network_chain.markov_chain_of(chain, Side.UNRELIABILITY)
+
+        def both(final: Vector) -> Vector:
+            return vector([works(final), fails(final)])
+
+        return dispatch.settle(*routes.final(markov_chain, both, False, may_compile))
 
     def pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
         """Return (R, U) as flint rationals, or as balls at the working precision."""
         return self._pair(components, exact, False)
 
     def rough_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
-        """Return `pair`, whose balls may have only about 22 digits if that is quicker."""
+        """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
         return self._pair(components, exact, ctx.prec < _ROUGH_BITS)
 
+    def _at_most(self, nodes: Components) -> arb:
+        """Bound R by that of the line in which a node needs just any link into it."""
+        if not nodes.identical or len(self._table) > 1:
+            return arb(1)
+        no_link = math.prod((1 - chance for chance in self._table[0]), start=fmpq(1))
+        usable = Components.working(nodes.p[0] * (1 - no_link))
+        return dispatch.enclosure(self.k, self.n, usable, False)[0]
+
+    def _underflows(self, components: Components) -> Side | None:
+        return Side.RELIABILITY if self._at_most(components) < UNDERFLOW else None
+
     def _if_almost_surely_failed(self, request: Request) -> Result | None:
-        """Return U = 1 if even the line is that bad in which a node needs just any link into it."""
         nodes = request.chances
         if request.exact or request.side != Side.UNRELIABILITY or not isinstance(nodes, Components):
             return None
-        if not nodes.identical or len(self._table) > 1:
-            return None
-        no_link = math.prod((1 - chance for chance in self._table[0]), start=fmpq(1))
-        usable = Components.working(nodes.p[0] * (1 - no_link))
         with working_precision(request.bits + 96 + 2 * self.n.bit_length()):
-            works = dispatch.enclosure(self.k, self.n, usable, False)[0]
-            fails = 1 - arb(0).union(works)
-        return (
-            to_mpf(fails, request.bits) if is_narrow(fails, request.bits + routes.MARGIN) else None
-        )
+            fails = 1 - arb(0).union(self._at_most(nodes))
+        if not is_narrow(fails, request.bits + routes.MARGIN):
+            return None
+        result: Result = to_mpf(fails, request.bits)
+        return result
+
+    def bounding_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
+        """Return `rough_pair`, or a bound if R is below 2^-precision."""
+        if not exact:
+            at_most = self._at_most(components)
+            if at_most < arb(2) ** (-2 * ctx.prec) and not at_most.is_zero():
+                return arb(0).union(at_most), 1 - arb(0).union(at_most)
+        return self.rough_pair(components, exact)
 
     def _by_chain(self, request: Request) -> Result | None:
         if not isinstance(request.chances, Components):
@@ -147,16 +171,28 @@ class LinkedNetwork(CoherentSystem):
     def _routes(self) -> Sequence[Route]:
         return [self._if_almost_surely_failed, self._by_chain]
 
+    def _is_slow_to_step(self) -> bool:
+        """Whether a proved value is quicker or closer than stepping in floats."""
+        if self.n > _MAX_FLOAT_N:
+            return True
+        states = 2**self.reach
+        a_proved_value = _FLOAT_STEPS_A_VALUE + _FLOAT_STEPS_A_STATE * states
+        return states * self.n > a_proved_value and routes.can_compile(0)
+
     def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
         from consec.float64 import network
 
         self._check_states(MAX_SWEEP_K, 24, "")
         table = self._float_table
         is_uniform = len(table) == 1 and not per_component and self.reach <= network_chain.MAX_K
-        if is_uniform and self.n > _MAX_FLOAT_N:
+        if is_uniform and self._is_slow_to_step():
             at_binary_values = [fmpq(*x.as_integer_ratio()) for x in table[0].tolist()]
             exact = LinkedNetwork(self.k, self.n, at_binary_values)
-            return exact._sweep_by_proved_values(rows, is_q)
+            try:
+                return exact._sweep_by_proved_values(rows, is_q)
+            except ValueError as error:  # Floats can still step through a chain that is refused.
+                if self.n > _MAX_FLOAT_N or isinstance(error, TooManyValues):
+                    raise
         steps = 2**self.reach * self.n
         refuse_past(MAX_SWEEP_STEPS, steps, "the number of steps, 2^k n,", "lower k or n")
         return network.sweep(self.n, rows, is_q, table)

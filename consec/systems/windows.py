@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
-from consec.algorithms import dispatch, short_windows
+from consec.algorithms import dispatch, patterns, short_windows
 from consec.bounds import Bound
 from consec.bounds.windows import WindowCase, window_bounds
 from consec.cancellation import sets
-from consec.chains import rings, routes, structures
+from consec.chains import rings, routes, structures, traces
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependence, read_components
 from consec.exact.inputs import Real, flag, one_of, whole
-from consec.exact.precision import Result, exact_digits, result_bits, working_precision
+from consec.exact.patience import MAX_PRODUCTS, refuse_slow
+from consec.exact.precision import Result, exact_digits, result_bits, to_mpf, working_precision
+from consec.exact.sides import Side
 from consec.rules import check_window, window_states
 from consec.systems.chained import Chained, Enclosure, Pair
 from consec.systems.coherent import Request, Route
@@ -28,6 +31,10 @@ from consec.systems.from_definition import States, few_enough
 _FEW_STATES = 6
 _LONGEST_CHAINED_RUN = 12
 _MOST_BITS_FOR_THE_TRACE = 2000
+# Stretches are tried for a chain of many states, if they are cheap beside its limit.
+_MANY_STATES = 100
+_WINDOWS_IN_A_STRETCH = 4
+_MOST_WORK_IN_A_STRETCH = 2 * 10**7
 
 
 @dataclass(frozen=True)
@@ -99,28 +106,53 @@ class Window(Chained):
         works = short_windows.chances(self.r, self.k, self.n, p, arb(chances.q[0]))[0]
         return arb(0).union(works), 1 - arb(0).union(works)
 
-    def _by_trace(self, chances: Components) -> Pair | None:
-        # U comes as 1 - R, which loses the bits by which it is small.
-        rough = short_windows.log_bounds(
-            self.r, self.k, self.n, arb(chances.p[0]), arb(chances.q[0])
-        )
-        lost = -float((-rough[1]).log_base(2)) if rough[1] < 0 else 0
-        bits = ctx.prec + int(max(0, lost))
-        if bits > _MOST_BITS_FOR_THE_TRACE:
-            return None
-        with working_precision(bits):
-            works = rings.by_trace(self.r, self.k, self.n, chances.q[0])
-            return None if works is None else (works, 1 - works)
+    def _by_starts(self, chances: Components) -> Pair | None:
+        return patterns.enclosure(self.k, self.n, *chances.balls(), self.circular)
 
     def _enclosures(self, chances: Components) -> Sequence[Enclosure]:
+        period = len(chances.p)
+        is_a_pattern = 1 < period < self.n and period * self.k <= patterns.MAX_WORK
+        if is_a_pattern and self.r == self.k < self.n:
+            return [partial(self._by_starts, chances)]
         if not chances.identical or self.k > short_windows.MAX_K:
             return []
         if self.n < 2 * self.k:
             return [partial(self._by_its_line, chances)]
-        found: list[Enclosure] = [partial(self._by_short_lines, chances)]
-        if self._is_a_ring and window_states(self.r, self.k) > _FEW_STATES:
-            found.append(partial(self._by_trace, chances))
-        return found
+        return [partial(self._by_short_lines, chances)]
+
+    def _is_a_trace(self, chances: Components | Dependence) -> bool:
+        """Whether it is better solved by its line's chain than by its own."""
+        is_plain = isinstance(chances, Components) and chances.identical
+        has_bounds = self.k <= short_windows.MAX_K and self.n >= 2 * self.k
+        is_wide = window_states(self.r, self.k) > _FEW_STATES
+        return self._is_a_ring and is_plain and has_bounds and is_wide
+
+    def _bits_of_the_trace(self, chances: Components, sides: Sequence[Side], bits: int) -> int:
+        """Return the bits to find R to. As 1 - R, U loses those by which it is small."""
+        if Side.UNRELIABILITY not in sides:
+            return bits
+        p = arb(chances.p[0])
+        q = arb(chances.q[0])
+        at_least = short_windows.chances(self.r, self.k, 2 * self.k, p, q)[1]
+        by_stretches = -(self.n // (2 * self.k) * -at_least).expm1()
+        return bits + 1 + int(-float(by_stretches.log_base(2)))
+
+    def _by_a_smaller_chain(
+        self, chances: Components, sides: Sequence[Side], bits: int
+    ) -> Pair | None:
+        if not self._is_a_trace(chances):
+            return None
+        arguments = self.r, self.k, self.n, chances.q[0]
+        bits = self._bits_of_the_trace(chances, sides, bits)
+        if bits > _MOST_BITS_FOR_THE_TRACE:
+            return None
+        with working_precision(bits + 64 + self.n.bit_length()):
+            works = traces.by_dominant_root(*arguments, bits)
+            if works is None or works.rel_accuracy_bits() < bits - 4:
+                if not traces.is_for_squaring(*arguments, bits):
+                    return None
+                works = traces.by_squaring(*arguments, bits)
+            return works, 1 - works
 
     def _by_opening(self, request: Request) -> Result | None:
         """Solve a ring of dependent runs by its line."""
@@ -128,14 +160,51 @@ class Window(Chained):
         is_of_runs = self._is_a_ring and self.r == self.k and self.k > _FEW_STATES
         if not is_of_runs or not isinstance(chances, Dependence) or request.exact:
             return None
-        routes.check_work(4 * self.k**2, routes.MAX_COMPILED_BITS + 1)
+        refuse_slow(MAX_PRODUCTS, 4 * self.k**2, "the number of products")
         side = request.side.in_the_f_system(self.kind)
         return routes.result(
             *rings.dependent_runs(self.k, self.n, chances, side), request.bits, False
         )
 
+    def _by_stretches(self, request: Request) -> Result | None:
+        """Return U = 1 if separate stretches of its line show that it has almost surely failed."""
+        chances = self._of_the_f_system(request.chances)
+        period = 1 if isinstance(chances, Dependence) else len(chances.p)
+        length = -(-_WINDOWS_IN_A_STRETCH * self.k // period) * period
+        is_plain = isinstance(chances, Components) and chances.identical
+        is_for_u = request.side.in_the_f_system(self.kind) == Side.UNRELIABILITY
+        work = 2 * window_states(self.r, self.k) * length
+        if is_plain or request.exact or not is_for_u or self.n < 4 * length:
+            return None
+        if self._structure().states < _MANY_STATES or work > _MOST_WORK_IN_A_STRETCH:
+            return None
+        starts = [chances]
+        if isinstance(chances, Dependence):  # A stretch follows a working or a failed component.
+            starts = [Dependence((*chances.failing[:2], first)) for first in chances.failing]
+        stretch = Window(self.r, self.k, length)
+        with working_precision(128), suppress(ValueError):
+            best = max(arb(stretch.rough_pair(each, False)[0]).upper() for each in starts)
+            at_most = best ** (self.n // length)
+            if at_most < arb(2) ** -(request.bits + routes.MARGIN + 16):
+                one: Result = to_mpf(arb(1, at_most.upper()), request.bits)
+                return one
+        return None
+
     def _routes(self) -> Sequence[Route]:
-        return [self._by_closed_form, self._by_enclosure, self._by_opening, self._by_chain]
+        return [
+            self._by_closed_form,
+            self._by_enclosure,
+            self._by_stretches,
+            self._by_opening,
+            self._by_chain,
+        ]
+
+    def _check_work(self, chances: Components | Dependence, bits: int) -> None:
+        own = self._of_the_f_system(chances)
+        if isinstance(own, Components) and self._is_a_trace(own):
+            # Its line has not settled in time, so neither would it.
+            traces.check_work(self.r, self.k, self.n, own.q[0], bits)
+        super()._check_work(chances, bits)
 
     def _instead(self, chances: Components | Dependence) -> str:
         has_bounds = isinstance(chances, Components) and chances.identical and not self._is_a_ring

@@ -24,7 +24,7 @@ from consec import (
     required_p,
 )
 from consec.algorithms import rectangles, run_counts, short_windows
-from consec.chains import rings, routes, structures
+from consec.chains import routes, structures, traces
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
 from consec.exact.sides import Side
@@ -72,10 +72,10 @@ def test_a_ring_barely_longer_than_its_window():
 @pytest.mark.parametrize(("r", "k", "q"), [(3, 6, fmpq(1, 10)), (4, 6, fmpq(1, 4))])
 def test_a_long_ring_is_a_trace(r, k, q):
     with working_precision(100):
-        works = rings.by_trace(r, k, 600, q)
+        works = traces.by_dominant_root(r, k, 600, q, 64)
         assert works.rel_accuracy_bits() > 60
         assert works.overlaps(arb(by_chain(structures.ring(r, k), 600, q)))
-        assert rings.by_trace(r, k, 2 * k, q) is None
+        assert traces.by_dominant_root(r, k, 2 * k, q, 64) is None
 
 
 @pytest.mark.parametrize("kind", "FG")

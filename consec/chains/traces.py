@@ -1,0 +1,199 @@
+"""A ring of identical components from its line's chain, which has far fewer states than its own.
+
+A ring that works is a closed path of that chain, so R is the trace of P^n: the sum of the n-th
+powers of its eigenvalues. docs/accuracy.md has the proofs, under "Rings from their lines".
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from flint import arb, fmpq
+
+from consec.algorithms.markov import times_power
+from consec.chains import plans, routes, structures
+from consec.chains.automaton import MAX_STATES, SINK, Indices
+from consec.chains.markov_chain import MarkovChain
+from consec.exact.chances import Components, Floats
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, TRIAL_SHARE, patience, refuse_slow, spend
+from consec.exact.precision import to_float
+from consec.rules import window_states
+
+# A larger line is not built in the mere hope that its ring is long enough.
+_MOST_STATES_ON_TRIAL = 50_000
+_MOST_STATES = 300_000
+_MOST_STATES_TO_SQUARE = 4000
+_MOST_ROUNDS = 10**5
+# So many columns of a power are found together. The first lot shows what the others will need.
+_COLUMNS_AT_ONCE = 32
+_MOST_STEPS = 5000
+# A product of balls takes about as long as this many of floats.
+_FLOAT_SPEED_UP = 300
+_SMALLEST_CHANCE = 1e-30
+_SMALLEST_ENTRY = 1e-250
+# Below this a diameter is mostly rounding.
+_SMALLEST_DIAMETER = 1e-10
+
+
+def _rest_by_renewal(r: int, k: int, n: int, q: fmpq, root: arb) -> arb:
+    """Bound the sum of |λ_i/λ|^n over all the eigenvalues but λ, which is at most `root`.
+
+    After k - r + 1 working components the past is forgotten, so Doeblin's inequality applies.
+    """
+    steps = k - r + 1
+    renewal = ((1 - arb(q)) / root.upper()) ** steps
+    return window_states(r, k) * (1 - renewal.lower()).upper() ** (n // steps)
+
+
+def _rest_by_hopf(diameter: float, size: int, steps: int, n: int) -> arb:
+    """Bound the same sum, from the computed projective diameter of P^steps."""
+    # Each entry has met three roundings a step, and a cross-ratio has four entries.
+    true_diameter = arb(diameter) * (1 + 2.0**-40) + (steps + 2) * 2.0**-47
+    return size * (true_diameter / 4).tanh().upper() ** (n // steps)
+
+
+class _Powers:
+    """Columns of the powers of a line's matrix, in float64, each up to a factor of its own."""
+
+    def __init__(self, table: Indices, p: float, q: float) -> None:
+        from scipy.sparse import csr_array
+
+        self.size = len(table)
+        sources, outcomes = np.nonzero(table != SINK)
+        chances = np.array([p, q])[outcomes]
+        self.matrix = csr_array((chances, (sources, table[sources, outcomes])), (self.size,) * 2)
+        # In so many steps an entry falls by at most 1e-40, so none underflows between two checks.
+        self.safe_steps = int(40 / -math.log10(min(p, q)))
+
+    def of(self, columns: Indices, most_steps: int) -> Iterator[Floats]:
+        """Yield column 0 and these, of each power in turn. It stops if an entry may underflow."""
+        block = np.zeros((self.size, len(columns) + 1))
+        block[np.r_[0, columns], np.arange(len(columns) + 1)] = 1
+        for steps in range(1, most_steps + 1):
+            spend(2 * block.size / _FLOAT_SPEED_UP + 20)
+            block = self.matrix @ block
+            if steps % self.safe_steps == 0:
+                block /= 2.0 ** np.frexp(block.max(axis=0))[1]
+                if block[block > 0].min(initial=1) < _SMALLEST_ENTRY:
+                    return
+            yield block
+
+    def diameter(self, steps: int) -> float:
+        """Return `_diameter` of the whole power."""
+        greatest = 0.0
+        for first in range(0, self.size, _COLUMNS_AT_ONCE):
+            columns = np.arange(first, min(self.size, first + _COLUMNS_AT_ONCE))
+            powers = enumerate(self.of(columns, steps), 1)
+            block = next((block for done, block in powers if done == steps), None)
+            greatest = max(greatest, math.inf if block is None else _diameter(block))
+        return greatest
+
+
+def _diameter(block: Floats) -> float:
+    """Bound the greatest log(A_ij A_kl / (A_il A_kj)) by way of column 0. Rank one gives 0."""
+    if not block.min() > _SMALLEST_ENTRY:
+        return math.inf
+    relative = block / block[:, :1]
+    with np.errstate(over="ignore"):
+        return float(2 * np.log((relative.max(axis=0) / relative.min(axis=0)).max()))
+
+
+def _rest_by_powers(table: Indices, q: fmpq, n: int, goal: arb, allowed: float) -> arb | None:
+    """Bound that sum below `goal` by Hopf's inequality, if `allowed` products of balls can."""
+    size = len(table)
+    chances = to_float(1 - q), to_float(q)
+    if min(chances) < _SMALLEST_CHANCE:
+        return None
+    powers = _Powers(table, *chances)
+    most_steps = min(n, _MOST_STEPS, int(allowed / (2 * size * size / _FLOAT_SPEED_UP + 20)))
+    sample = np.linspace(0, size - 1, min(size, _COLUMNS_AT_ONCE)).astype(np.intp)
+    next_look = 4
+    for steps, block in enumerate(powers.of(sample, most_steps), 1):
+        if steps < next_look:
+            continue
+        next_look += next_look // 4
+        diameter = _diameter(block)
+        # The other columns may lie further apart than the sample does.
+        if diameter < math.inf and _rest_by_hopf(3 * diameter, size, steps, n) < goal:
+            whole = diameter if size == len(sample) else powers.diameter(steps)
+            rest = arb(size) if whole == math.inf else _rest_by_hopf(whole, size, steps, n)
+            is_cheap = 2 * size * size * steps < TRIAL_SHARE * allowed * _FLOAT_SPEED_UP / 4
+            if rest < goal or not is_cheap:
+                return rest
+        if diameter < _SMALLEST_DIAMETER:
+            return None
+    return None
+
+
+def _line_chain(r: int, k: int, n: int, q: fmpq) -> MarkovChain:
+    return structures.line(r, k).chain(n, Components.working(1 - q))[0]
+
+
+def _squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
+    """Return the cost of `by_squaring` in products of balls, and whether the kernel does it."""
+    in_the_kernel = plans.kernel_squaring(chain, bits + 8) / SPEED_UP
+    if in_the_kernel < math.inf and routes.is_worth_compiling(min(chain.squaring, MAX_PRODUCTS), 0):
+        return in_the_kernel, True
+    return chain.squaring, False
+
+
+def by_dominant_root(r: int, k: int, n: int, q: fmpq, bits: int) -> arb | None:
+    """Enclose R to about `bits`, or return None if the ring is not long enough."""
+    size = window_states(r, k)
+    goal = arb(2) ** -bits
+    is_surely_long = _rest_by_renewal(r, k, n, q, arb(1)) < goal
+    if size > (_MOST_STATES if is_surely_long else _MOST_STATES_ON_TRIAL):
+        return None
+    chain = _line_chain(r, k, n, q)
+    # A line that takes many more than n steps to settle has a ring that is too short.
+    most_rounds = min(_MOST_ROUNDS, 8 * n + 100 * k)
+    root = routes.perron_root(replace(chain, steps=10**18), most_rounds, bits + n.bit_length())
+    if root is None:
+        return None
+    rest: arb | None = _rest_by_renewal(r, k, n, q, root)
+    if rest is not None and not rest < goal:
+        (table,) = structures.line(r, k).automaton.tables
+        allowed = min(MAX_PRODUCTS * patience(), _squaring(chain, bits)[0])
+        rest = _rest_by_powers(table, q, n, goal, allowed)
+    return None if rest is None else root**n * arb(1, rest.upper())
+
+
+def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
+    """Return the products of balls that the ring's own chain takes at most."""
+    states = window_states(r, k) ** 2
+    if states > MAX_STATES:
+        return math.inf
+    return 2 * states * n / (SPEED_UP if routes.can_compile(bits) else 1)
+
+
+def is_for_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> bool:
+    """Whether `by_squaring` is within the limit, and quicker than the ring's own chain."""
+    if window_states(r, k) > _MOST_STATES_TO_SQUARE:
+        return False
+    work = _squaring(_line_chain(r, k, n, q), bits)[0]
+    return work <= min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - 12))
+
+
+def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
+    """Refuse a ring that has no dominant root in reach, if its own chain is too long to step."""
+    stepping = _stepping_its_own_chain(r, k, n, bits)
+    if stepping <= MAX_PRODUCTS * patience() or window_states(r, k) > _MOST_STATES_TO_SQUARE:
+        return
+    squaring = _squaring(_line_chain(r, k, n, q), bits + 12)[0]
+    if min(stepping, squaring) < math.inf:
+        refuse_slow(MAX_PRODUCTS, min(stepping, squaring), "the number of products")
+
+
+def by_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> arb:
+    """Enclose R to about `bits`, for a ring of any length."""
+    chain = _line_chain(r, k, n, q)
+    work, is_compiled = _squaring(chain, bits)
+    if is_compiled:
+        from consec.chains import kernel
+
+        return kernel.trace(chain)
+    spend(work)
+    matrix = chain.matrix(chain.weights(arb))
+    power = times_power(matrix[:-1], matrix, n - 1)
+    return sum((row[state] for state, row in enumerate(power)), arb(0))

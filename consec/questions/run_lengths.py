@@ -1,0 +1,147 @@
+"""The sums of sf(m) and (2m+1) sf(m) over the lengths m of a longest run, which give its moments.
+
+Short lengths are almost surely passed, and long ones almost surely not, so both are bounded.
+Those between are summed one by one, or in closed form if they are many.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, ctx, fmpq
+
+from consec.algorithms import de_moivre, dependent_runs, dispatch, run_moments
+from consec.exact.chances import Components
+from consec.exact.comparisons import first_true
+from consec.exact.inputs import refuse_past
+from consec.exact.patience import MAX_PRODUCTS, patience, to_wait
+from consec.exact.precision import Number, log
+
+MAX_SUMMED_LENGTHS = 10**5
+# One length takes about as long as this many products of balls, and the closed form as this many
+# times the square of its terms.
+_PRODUCTS_A_LENGTH = 200
+_PRODUCTS_A_TERM_SQUARED = 20
+_INSTEAD = "use ppf, cdf or sf"
+
+
+def one_by_one(sf: Callable[[int], Number], lengths: range) -> tuple[Number, Number]:
+    """Return both sums over these lengths."""
+    plain: Number = 0
+    weighted: Number = 0
+    for m in lengths:
+        longer = sf(m)
+        plain += longer
+        weighted += (2 * m + 1) * longer
+    return plain, weighted
+
+
+def _refuse_slow(limit: float, work: float, what: str) -> None:
+    refuse_past(limit * patience(), work, what, f"{_INSTEAD}; or {to_wait(work / limit)}")
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """The lengths of the longest run in n trials, at the working precision.
+
+    Attributes:
+        sf: It gives the chance of a run longer than m.
+        persistence: The greatest chance that a run which counts goes on.
+    """
+
+    n: int
+    sf: Callable[[int], Number]
+    persistence: fmpq
+    either: bool
+    circular: bool
+
+    @cached_property
+    def _bits(self) -> int:
+        """What is left out is below 2^-bits. The rest of the precision is lost to rounding."""
+        bits = max(ctx.prec - 3 * self.n.bit_length(), ctx.prec // 2) + 8
+        doubt = self.persistence * (1 - self.persistence)
+        # Both moments are small if nearly every trial has one outcome.
+        return bits + int(-log(min(self.n * doubt, fmpq(1))) / math.log(2)) if doubt else bits
+
+    @cached_property
+    def _count(self) -> int:
+        """The number of lengths whose chance of being passed matters."""
+        p = self.persistence
+        if p in (0, 1):
+            return min(self.n, 3) if p == 0 else self.n
+        log_share = self._bits * math.log(2) + math.log(1000 * self.n) - 2 * log(1 - p)
+        return min(self.n, 4 + int(log_share / max(-log(p), 1e-200)))
+
+    def _beyond(self) -> arb:
+        """Enclose each sum over the other lengths, by sf(m) <= 2n p^(m-1)."""
+        if self._count == self.n:
+            return arb(0)
+        p = self.persistence
+        weights = 2 * self.n * (2 * self._count + 3) / arb(1 - p) ** 2
+        return arb(0, (weights * arb(p) ** (self._count - 1)).upper())
+
+    def of_dependent_trials(self, first_order: Callable[[int], arb]) -> tuple[arb, arb]:
+        """Return both sums, given also a quick ball round the sf, which may be wide."""
+
+        def sf(m: int) -> Number:
+            quick = first_order(m)
+            return quick if quick.rad() < arb(2) ** -self._bits else self.sf(m)
+
+        # Past half the lengths that matter, a run is rare enough for the first order.
+        work = self._count * (_PRODUCTS_A_LENGTH + (4 * self._count if self.circular else 0))
+        powered = self._count if self._count == self.n else 3 * self._count // 5
+        work += powered * int(dependent_runs.powering_work(powered // 2, self.n, self.either))
+        _refuse_slow(MAX_PRODUCTS, work, "summed over the lengths, the number of products")
+        plain, weighted = one_by_one(sf, range(self._count))
+        return plain + self._beyond(), weighted + self._beyond()
+
+    def _at_most(self, m: int) -> arb:
+        """Bound the cdf by that of the likelier outcome's runs."""
+        components = Components.working(1 - self.persistence)
+        return dispatch.enclosure(m + 1, self.n, components, self.circular)[0]
+
+    def _surely_passed(self) -> tuple[int, arb]:
+        """Return how many lengths are almost surely passed, and the sf at any of them."""
+        tolerance = arb(2) ** -self._bits
+        first = first_true(lambda m: not self._at_most(m) < tolerance, 0, self._count)
+        if not first:
+            return 0, arb(1)
+        return first, arb(1, self._at_most(first - 1).abs_upper())
+
+    def _first_without_the_rarer(self) -> int:
+        """Return the length from which runs of the rarer outcome do not matter."""
+        if not self.either:
+            return 0
+        bits = self._bits + 3 * self.n.bit_length()
+        return 4 + int(bits * math.log(2) / -log(1 - self.persistence))
+
+    def _in_closed_form(self, first: int, terms: int) -> tuple[arb, arb]:
+        """Return both sums over the lengths from `first` on."""
+        p = self.persistence
+        tolerance = arb(2) ** -self._bits
+        plain, weighted = run_moments.tail_sums(
+            self.n, first + 1, p, self.circular, terms, tolerance
+        )
+        # A run of k of the rarer outcome has chance at most n q^k.
+        rarer = (2 * self.n**3 * arb(1 - p) ** first).upper() if self.either else 0
+        return plain + arb(0, rarer), weighted + arb(0, rarer)
+
+    def of_independent_trials(self) -> tuple[arb, arb]:
+        """Return both sums, for trials that all have one chance, strictly between 0 and 1."""
+        p = self.persistence
+        first, passed = self._surely_passed()
+        closed_from = min(self._count, max(first, self._first_without_the_rarer()))
+        log_runs = log(1 + self.n * (1 - p)) + (closed_from + 1) * log(p)
+        terms = de_moivre.terms_needed(closed_from + 1, self.n, log_runs, self._bits + 64)
+        slowdown = max(1, ctx.prec / 250)
+        closed_work = _PRODUCTS_A_TERM_SQUARED * (terms + 5) ** 2 * slowdown
+        is_closed = closed_work < _PRODUCTS_A_LENGTH * (self._count - closed_from)
+        last = closed_from if is_closed else self._count
+        if is_closed:
+            _refuse_slow(2 * MAX_PRODUCTS, closed_work, "the number of products")
+        most = MAX_SUMMED_LENGTHS // 2 if self.either else MAX_SUMMED_LENGTHS
+        _refuse_slow(most, last - first, "the number of lengths to sum")
+        plain, weighted = one_by_one(self.sf, range(first, last))
+        rest = self._in_closed_form(last, terms) if is_closed else (self._beyond(), self._beyond())
+        return first * passed + plain + rest[0], first**2 * passed + weighted + rest[1]
