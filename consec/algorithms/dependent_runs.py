@@ -1,7 +1,7 @@
 """The chance of no run of k in n trials, each of which depends on the one before.
 
 Runs of the two outcomes alternate, so the trials renew and R obeys a recurrence with no negative
-coefficient. Every chance is strictly between 0 and 1, and 3 <= k < n. docs/accuracy.md derives it,
+coefficient. Every chance is strictly between 0 and 1, and 3 <= k <= n. docs/accuracy.md derives it,
 under "Dependent runs".
 """
 

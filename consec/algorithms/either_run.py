@@ -11,13 +11,14 @@ coefficients are those of -x D'/D less p^n + q^n, where D is the denominator abo
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from consec.algorithms import de_moivre, dispatch, fiduccia
+from consec.algorithms import de_moivre, dependent_runs, dispatch, fiduccia
 from consec.algorithms.de_moivre import binomial
 from consec.exact.chances import Components
 from consec.exact.precision import Number, exact_digits
 
 _MOST_EXPECTED_RUNS = 200
 _LEAST_BY_SERIES = 1e-30
+_USUAL_BITS = 600
 
 
 def _series(k: int, n: int, p: Number, q: Number, most: tuple[int, int], circular: bool) -> Number:
@@ -76,7 +77,9 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     # A run of the rarer outcome at a given place costs at most q^(k-2) of the one-sided R,
     # or q^(k-3) on a circle.
     share = n * q ** (k - 3 if circular else k - 2)
-    if share < arb(2) ** -ctx.prec * p**k:
+    # A precision far above the usual is mostly there for terms that cancel.
+    bits = max(min(ctx.prec, _USUAL_BITS), ctx.prec // 8)
+    if share < arb(2) ** -bits * p**k:
         works, fails = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)
         doubt = arb(0, (share * works).upper())
         return works + doubt, fails + doubt
@@ -86,7 +89,12 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     one_sided = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)[0]
     is_tiny = one_sided < _LEAST_BY_SERIES and k * k < n * _MOST_EXPECTED_RUNS
     if is_tiny or not sum(sizes) < _MOST_EXPECTED_RUNS:
-        works = _by_powering(k, n, p, q, arb_poly, circular)
+        if k > 2:  # Independent trials are a case of dependent ones.
+            success = dependent_runs.Outcome(first=chance, stay=chance)
+            failure = dependent_runs.Outcome(first=1 - chance, stay=1 - chance)
+            works = dependent_runs.by_powering(success, failure, k, n, True, circular)
+        else:
+            works = _by_powering(k, n, p, q, arb_poly, circular)
         return works, 1 - works
     i, j = (de_moivre.terms_needed(1, 10**9, float(size.log()), ctx.prec) for size in sizes)
     tails = (size ** (m + 1) / arb(m + 2).gamma() for size, m in zip(sizes, (i, j), strict=True))

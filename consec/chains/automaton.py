@@ -26,8 +26,8 @@ Vector: TypeAlias = NDArray[Any]
 State: TypeAlias = Any
 # From a state, the number of an outcome and the phase, the next state; or None for the sink.
 Step: TypeAlias = Callable[[State, int, int], Hashable | None]
-# States that are whole numbers, in an array of int64 or, if they are too long for that, of objects.
-Codes: TypeAlias = NDArray[Any]
+# States that are whole numbers.
+Codes: TypeAlias = NDArray[np.int64]
 # The same for many such states at once, with SINK for the sink.
 ArrayStep: TypeAlias = Callable[[Codes, int, int], Codes]
 

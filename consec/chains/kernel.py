@@ -15,7 +15,7 @@ from consec.float64 import double_double
 from consec.float64.compiled import STEPS_PER_CALL, in_parallel
 from consec.float64.double_double import UNIT, Doubles, balls, triple
 
-# Adding up the live states in pairs costs each of them fewer roundings than this.
+# Weighing the live states, and adding them up in pairs, costs each fewer roundings than this.
 _FINAL_ROUNDINGS = 30
 # Setting a chain up, and turning a chance into a ball, take as long as so many products of balls.
 _PRODUCTS_A_RUN = 1000
@@ -79,7 +79,11 @@ def _total(triples: Floats) -> Floats:
 
 def as_balls(chain: MarkovChain, chances: Floats, error: float) -> Vector:
     """Return balls for the true chances, from computed ones with this relative error."""
-    if chain.lumped and chain.ends_well is not None:
+    endings = chain.kernel_endings()
+    if endings is not None:
+        totals = [_total((Doubles(chances) * Doubles(shares)).triples) for shares in endings]
+        chances = np.concatenate(totals)
+    elif chain.lumped and chain.ends_well is not None:
         chances = np.r_[_total(chances[chain.ends_well]), _total(chances[~chain.ends_well])]
     elif chain.lumped:
         chances = np.r_[_total(chances[:-1]), chances[-1:]]

@@ -40,7 +40,8 @@ class MarkovChain:
         ends_well: If it is lumped, the live states that count in that total. The others join the
             sink at the end. Left out, all count.
         levels: The live states stand in so many equal levels, which the chain only climbs. Each
-            has the moves of the first, shifted, and above the last is the sink.
+            has the moves of the first, shifted, and above the last is the sink. The sink's final
+            chance is true only if each state's weights add up to 1.
     """
 
     layers: Sequence[Layer]
@@ -103,6 +104,10 @@ class MarkovChain:
         from consec.float64.double_double import triple
 
         return np.array([[triple(x) for x in (*table, 1, 0)] for table in self.chances])
+
+    def kernel_endings(self) -> Floats | None:
+        """Return what each state counts for in the two totals of a lumped chain, if not 0 or 1."""
+        return None
 
     def start(self, one: Number) -> Vector:
         """Return the chances before the first step."""

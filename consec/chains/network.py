@@ -116,12 +116,20 @@ class _NetworkChain(MarkovChain):
             tables.append(np.r_[missed.triples, reached.triples, [triple(1), triple(0)]])
         return np.array(tables)
 
+    def kernel_endings(self) -> Floats | None:
+        """Return the chances of reaching the target and of not, with the sink's last."""
+        if self.size == 2:  # Its totals could not be told from its states.
+            return None
+        return np.roll(_link_triples(tuple(self.chances.network.table[0])), -1, axis=1)
+
 
 def markov_chain_of(chain: Chain, side: Side) -> tuple[MarkovChain, Callable[[Vector], Number]]:
     """Return the Markov chain of nodes 1..n, and what gives R or U from its final chances."""
     links = tuple(chain.table[0])
 
     def value(final: Vector) -> Number:
+        if len(final) < 2**chain.k:  # The kernel has lumped them.
+            return final[side]
         if isinstance(final[-1], arb):
             return final @ _to_the_target(links, ctx.prec)[side]
         from_the_sink, *from_the_live = _link_tables(links)[side]

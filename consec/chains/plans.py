@@ -23,6 +23,7 @@ _SHORTFALL = 8
 _MOST_ENTRIES = 10**7
 # With more states than this, the kernel waits for memory.
 _STATES_IN_CACHE = 2 * 10**5
+_SETTLED_IN_FLOATS = 1e-13
 
 
 class Unsettled(ValueError):
@@ -169,3 +170,20 @@ class Progress:
 def is_cycling(chain: MarkovChain, ratio: arb, done: int) -> bool:
     """Whether states still come and go long after all were reached, as in a periodic chain."""
     return not ratio.is_finite() and done * chain.period > 200 * chain.period + 20 * chain.depth
+
+
+def settles(chain: MarkovChain, rounds: int) -> bool:
+    """Guess, in float64, whether a chain of one layer settles within so many rounds."""
+    weights = [table.astype(float) for table in chain.weights(arb)]
+    chances = chain.start(arb(1)).astype(float)
+    for more, _ in checkpoints(chain, rounds):
+        for step in range(more * chain.period):
+            chances = chain.layers[0].push(chances, weights[step % len(weights)])
+            chances[-1] = 0
+            chances /= chances.max() or 1
+        after = chain.advance(chances, weights, chain.period)
+        is_live = chances > 0
+        ratios = after[is_live] / chances[is_live]
+        if not is_live.any() or ratios.max() <= ratios.min() * (1 + _SETTLED_IN_FLOATS):
+            return True
+    return False

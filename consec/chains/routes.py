@@ -28,6 +28,8 @@ from consec.exact.proved import Enclosure, Proved, already_rounded, proved, reco
 from consec.float64.compiled import has_numba
 
 MAX_COMPILED_BITS = 76  # 22 digits.
+# It stands for the bits of a ball that needs the whole working precision, whatever the user asked.
+EVERY_BIT = 10**9
 # Balls go this many bits further than a result needs, and `enclose_all` adds 16.
 MARGIN = 24
 # The kernel aims this many bits further.
@@ -70,7 +72,7 @@ def _advice(least: float, sure: float, allowed: float, bits: int) -> str:
     """Say how to run what needs `least` products or more, and `sure` at most."""
     limit = allowed / patience()
     advice = to_wait(sure / limit, 2 * max(least / limit, 2 * patience()))
-    if can_compile(bits) or least > allowed * SPEED_UP:
+    if can_compile(bits) or bits == EVERY_BIT or least > allowed * SPEED_UP:
         return advice
     remedy = "ask for at most 22 digits" if has_numba() else "install numba, for up to 22 digits"
     return f"{remedy}, which makes the limit {SPEED_UP} times higher; or {advice}"
@@ -186,7 +188,7 @@ class Solution:
 
     def ball(self, value: Value) -> Number:
         """Return `value` at the working precision."""
-        with advising(self.chain, MAX_COMPILED_BITS + 1):
+        with advising(self.chain, EVERY_BIT):
             return self._ball(value)
 
     def rough_ball(self, value: Value) -> Number:

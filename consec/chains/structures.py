@@ -33,6 +33,7 @@ WORKING = 0
 FAILED = 1
 _NONE_YET = 2
 _REMEMBERED = 3
+_START = np.zeros(1, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +156,8 @@ class _Remembering(Coded):
         def closes(codes: Codes) -> NDArray[np.bool_]:
             return plain.works[own_numbers(codes)]
 
-        start = np.zeros(1, dtype=np.int64)
         own_closes = None if plain.closes is None else closes
-        return cls(start, step, plain.states, plain.period, own_closes, plain=plain)
+        return cls(_START, step, plain.states, plain.period, own_closes, plain=plain)
 
     @cached_property
     def automaton(self) -> Automaton:
@@ -234,7 +234,7 @@ def ring(r: int, k: int) -> Structure:
     def closes(codes: Codes) -> NDArray[np.bool_]:
         return np.asarray(_across_the_join(r, k)[np.divmod(codes, size)])
 
-    return Coded(np.zeros(1, dtype=np.int64), step, size**2, closes=closes)
+    return Coded(_START, step, size**2, closes=closes)
 
 
 @lru_cache(maxsize=8)
@@ -369,5 +369,7 @@ def grid(tall: int, wide: int, width: int) -> Structure:
 
     states = grid_states(tall, wide, width)
     check_states(states, "the least number of states")
-    is_short = 2 * wide * tall ** max(0, width - wide + 1) < 2**63
-    return Coded(np.zeros(1, dtype=np.int64 if is_short else object), step, states, width)
+    # Every grid whose codes would not fit in int64 has too many states, once all are counted.
+    if 2 * wide * tall ** max(0, width - wide + 1) >= 2**63:
+        check_states(MAX_STATES + 1, "the least number of states")
+    return Coded(_START, step, states, width)

@@ -9,15 +9,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
+from consec.algorithms import short_windows
 from consec.algorithms.markov import times_power
 from consec.chains import plans, routes, structures
 from consec.chains.automaton import MAX_STATES, SINK, Indices
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Floats
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, TRIAL_SHARE, patience, refuse_slow, spend
-from consec.exact.precision import to_float
+from consec.exact.precision import to_float, working_precision
 from consec.rules import window_states
 
 # A larger line is not built in the mere hope that its ring is long enough.
@@ -25,6 +26,9 @@ _MOST_STATES_ON_TRIAL = 50_000
 _MOST_STATES = 300_000
 _MOST_STATES_TO_SQUARE = 4000
 _MOST_ROUNDS = 10**5
+_ROUGH_ROOT_BITS = 92
+# Finding a root takes at least about this many products of balls.
+_LITTLE_WORK = 3000
 # So many columns of a power are found together. The first lot shows what the others will need.
 _COLUMNS_AT_ONCE = 32
 _MOST_STEPS = 5000
@@ -138,25 +142,44 @@ def _squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
     return chain.squaring, False
 
 
-def by_dominant_root(r: int, k: int, n: int, q: fmpq, bits: int) -> arb | None:
-    """Enclose R to about `bits`, or return None if the ring is not long enough."""
+def _may_be_long_enough(r: int, k: int, n: int, q: fmpq, goal: arb, allowed: float) -> bool:
+    """Whether the root is worth finding: whether either bound on the rest might then serve."""
     size = window_states(r, k)
+    if 4 * k * size * size < allowed * _FLOAT_SPEED_UP:
+        return True
+    root = arb(1)
+    if size <= _MOST_STATES_ON_TRIAL:
+        log_lower, _ = short_windows.log_bounds(r, k, n, arb(1 - q), arb(q))
+        root = (log_lower / n).exp().max(arb(1 - q))
+    return size <= _MOST_STATES and bool(_rest_by_renewal(r, k, n, q, root) < goal)
+
+
+def by_dominant_root(
+    r: int, k: int, n: int, q: fmpq, bits: int, allowed: float = MAX_PRODUCTS
+) -> arb | None:
+    """Enclose R to about `bits`; or return None if the ring is too short, for the work allowed."""
     goal = arb(2) ** -bits
-    is_surely_long = _rest_by_renewal(r, k, n, q, arb(1)) < goal
-    if size > (_MOST_STATES if is_surely_long else _MOST_STATES_ON_TRIAL):
+    if not _may_be_long_enough(r, k, n, q, goal, allowed):
         return None
     chain = _line_chain(r, k, n, q)
     # A line that takes many more than n steps to settle has a ring that is too short.
     most_rounds = min(_MOST_ROUNDS, 8 * n + 100 * k)
-    root = routes.perron_root(replace(chain, steps=10**18), most_rounds, bits + n.bit_length())
+    endless = replace(chain, steps=10**18)
+    wanted = bits + n.bit_length()
+    # Many digits of the root are costly, so they wait until it is known to dominate.
+    with working_precision(min(ctx.prec, _ROUGH_ROOT_BITS + 64)):
+        root = routes.perron_root(endless, most_rounds, min(wanted, _ROUGH_ROOT_BITS))
     if root is None:
         return None
     rest: arb | None = _rest_by_renewal(r, k, n, q, root)
     if rest is not None and not rest < goal:
         (table,) = structures.line(r, k).automaton.tables
-        allowed = min(MAX_PRODUCTS * patience(), _squaring(chain, bits)[0])
-        rest = _rest_by_powers(table, q, n, goal, allowed)
-    return None if rest is None else root**n * arb(1, rest.upper())
+        rest = _rest_by_powers(table, q, n, goal, min(allowed, _squaring(chain, bits)[0]))
+    if rest is None or not rest < goal:
+        return None
+    if root.rel_accuracy_bits() < wanted - 2:
+        root = routes.perron_root(endless, most_rounds, wanted)
+    return None if root is None else root**n * arb(1, rest.upper())
 
 
 def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
@@ -167,22 +190,34 @@ def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
     return 2 * states * n / (SPEED_UP if routes.can_compile(bits) else 1)
 
 
-def is_for_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> bool:
-    """Whether `by_squaring` is within the limit, and quicker than the ring's own chain."""
+def _squaring_work(r: int, k: int, n: int, q: fmpq, bits: int) -> float:
     if window_states(r, k) > _MOST_STATES_TO_SQUARE:
-        return False
-    work = _squaring(_line_chain(r, k, n, q), bits)[0]
-    return work <= min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - 12))
+        return math.inf
+    return _squaring(_line_chain(r, k, n, q), bits)[0]
 
 
-def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
-    """Refuse a ring that has no dominant root in reach, if its own chain is too long to step."""
+def enclose(r: int, k: int, n: int, q: fmpq, bits: int, lost: int) -> arb | None:
+    """Enclose R to about `bits` + `lost`, unless that is past the limit.
+
+    It also gives None if the ring's own chain is quicker, which need not make up the `lost` bits.
+    """
+    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - 20))
+    if allowed < _LITTLE_WORK:
+        return None
+    bits += lost
+    works = by_dominant_root(r, k, n, q, bits, allowed)
+    if works is not None and works.rel_accuracy_bits() >= bits - 4:
+        return works
+    return by_squaring(r, k, n, q, bits) if _squaring_work(r, k, n, q, bits) <= allowed else None
+
+
+def check_work(r: int, k: int, n: int, q: fmpq, bits: int, lost: int) -> None:
+    """Refuse a ring that `enclose` has not served, if its own chain is too long to step."""
     stepping = _stepping_its_own_chain(r, k, n, bits)
-    if stepping <= MAX_PRODUCTS * patience() or window_states(r, k) > _MOST_STATES_TO_SQUARE:
-        return
-    squaring = _squaring(_line_chain(r, k, n, q), bits + 12)[0]
-    if min(stepping, squaring) < math.inf:
-        refuse_slow(MAX_PRODUCTS, min(stepping, squaring), "the number of products")
+    if stepping > MAX_PRODUCTS * patience():
+        sure = min(stepping, _squaring_work(r, k, n, q, bits + 20 + lost))
+        if sure < math.inf:
+            refuse_slow(MAX_PRODUCTS, sure, "the number of products")
 
 
 def by_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> arb:

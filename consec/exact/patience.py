@@ -24,10 +24,12 @@ TRIAL_SHARE = 1 / 8
 OVERRUN = 1.5
 # Nobody is advised to wait longer than this many times the limit.
 _MOST_PATIENCE = 1000
+# One of many values shares the limit with only so many, since some are far harder than others.
+_MOST_SHARERS = 4
+_MOST_OVERRUN_OF_MANY = 1.75
 
 
-def patience() -> float:
-    """Return the factor by which the user has raised the limits on time. Each is a few seconds."""
+def _users_factor() -> float:
     text = os.environ.get(VARIABLE) or "1"
     try:
         factor = float(text)
@@ -36,6 +38,20 @@ def patience() -> float:
     if not 0 < factor <= 10**9:
         raise ValueError(f"{VARIABLE} must be a positive number such as 10, got {text!r}")
     return factor
+
+
+def _sharers() -> int:
+    """Return among how many values the limits are shared just now."""
+    meter = _METER.get()
+    return 1 if meter is None else min(meter.expected, _MOST_SHARERS)
+
+
+def patience() -> float:
+    """Return the factor on the limits on time, each of which is a few seconds.
+
+    The user may raise it. It is lower for one of the many values of a `metered` question.
+    """
+    return _users_factor() / _sharers()
 
 
 def _setting(factor: float) -> str:
@@ -48,6 +64,13 @@ def to_wait(factor: float, hopeful: float | None = None) -> str:
 
     If nobody could wait so long, it offers the `hopeful` factor, which may be enough.
     """
+    # The other values of a question may need as much again, each.
+    meter = _METER.get()
+    values = 1 if meter is None else meter.expected
+    return _to_wait(factor * values, None if hopeful is None else hopeful * values)
+
+
+def _to_wait(factor: float, hopeful: float | None = None) -> str:
     if factor <= _MOST_PATIENCE:
         return f"choose a smaller size, or set {_setting(factor)} and wait"
     if hopeful is not None and hopeful <= _MOST_PATIENCE:
@@ -77,17 +100,17 @@ class _Meter:
 
     def check(self) -> None:
         """Refuse another value, if those so far show that the rest would take too long."""
-        allowed = self.limit * patience()
+        allowed = self.limit * _users_factor()
         if self.spent < TRIAL_SHARE * allowed or len(self.costs) < 2:
             return
         left = max(1, self.expected - len(self.costs))
         foreseen = self.spent + left * median(self.costs)
         is_on_trial = len(self.costs) == 2 or self.spent < 2 * TRIAL_SHARE * allowed
-        if (is_on_trial and foreseen > allowed) or self.spent > OVERRUN * allowed:
+        if foreseen > (allowed if is_on_trial else _MOST_OVERRUN_OF_MANY * allowed):
             raise TooManyValues(
                 f"{self.question} takes about {max(self.expected, len(self.costs))} values, which "
                 f"here is {int(foreseen):,} products, past the limit of {int(allowed):,}; "
-                f"{to_wait(2 * foreseen / self.limit)}. {self.instead}"
+                f"{_to_wait(2 * foreseen / self.limit)}. {self.instead}"
             )
 
 

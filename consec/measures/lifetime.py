@@ -34,7 +34,10 @@ _ROUGHLY = 0.05
 _NEGLIGIBLE = 1e-14
 _VALUES_FOR_A_MEAN = 140
 _VALUES_FOR_A_QUANTILE = 20
-_INSTEAD = "survival takes one for each time"
+_VALUES_FOR_A_SLOPE = 2
+# So many rates of failure share one limit on work.
+_POINTS_OF_A_CURVE = 50
+_INSTEAD = "For survival it is one value for each time"
 
 
 def _times(t: ArrayLike) -> Floats:
@@ -104,8 +107,14 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
         rate = sum(critical * f for (_, critical, _), f in zip(cases, density, strict=True))
         return np.where(works > 1e-280, rate / works, np.nan)
 
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return _in_batches(compute, _times(t), width)[()]
+    times = _times(t)
+    values = _VALUES_FOR_A_SLOPE * min(max(1, times.size), _POINTS_OF_A_CURVE)
+    curves = math.ceil(max(1, times.size) / _POINTS_OF_A_CURVE)
+    with (
+        metered("hazard", values, _INSTEAD, curves),
+        np.errstate(invalid="ignore", divide="ignore"),
+    ):
+        return _in_batches(compute, times, width)[()]
 
 
 def _log_hazard(survival: Floats) -> Floats:
@@ -141,8 +150,7 @@ def life_quantile(system: Measurable, fraction: ArrayLike, lifetimes: Lifetimes)
     exact = [probability(level, "fraction") for level in levels.ravel()]
     failed = np.array([to_float(x) for x in exact])
     surviving = np.array([to_float(1 - x) for x in exact])
-    # Like any array, many fractions take as long as they take.
-    with metered("life_quantile", _VALUES_FOR_A_QUANTILE, _INSTEAD, times=len(exact)):
+    with metered("life_quantile", _VALUES_FOR_A_QUANTILE, _INSTEAD, times=max(1, len(exact))):
         times = _quantiles(system, lives, failed, surviving)
     if 1 in exact:  # Underflow must not pass for the end of a life.
         times[[x == 1 for x in exact]] = _longest_life(system, lives)

@@ -7,6 +7,7 @@ from functools import cache
 from flint import arb, fmpq
 
 from consec.exact.chances import Components
+from consec.exact.patience import one_value
 from consec.exact.precision import enclose_all, working_precision
 from consec.exact.sides import Side
 from consec.measures.protocol import Measurable
@@ -49,14 +50,15 @@ def _over_a_wider_step(logarithm: Logarithm, p: fmpq) -> arb | None:
 
 
 def _from_rough_values(system: Measurable, p: fmpq) -> float | None:
-    """Return (dR/dp)/R from a few rough values, if the system gives such and they fix it.
+    """Return (dR/dp)/R from a few rough values, if they fix it.
 
     The logarithm of the smaller of R and U is nearly straight over so short a step.
     """
 
     @cache
     def pair(at: fmpq) -> list[arb]:
-        return [arb(chance) for chance in system.rough_pair(Components.working(at), False)]
+        with one_value():
+            return [arb(chance) for chance in system.rough_pair(Components.working(at), False)]
 
     def logarithm(at: fmpq) -> arb:
         return pair(at)[side].log()
@@ -64,8 +66,10 @@ def _from_rough_values(system: Measurable, p: fmpq) -> float | None:
     step = min(p, 1 - p) / 2**_STEP_BITS
     works, fails = pair(p - step)
     side = Side.RELIABILITY if works < fails else Side.UNRELIABILITY
-    if pair(p - step)[side].rel_accuracy_bits() > _MOST_ROUGH_BITS:
+    if pair(p - step)[side].is_zero():
         return None
+    if pair(p - step)[side].rel_accuracy_bits() > _MOST_ROUGH_BITS:
+        step /= 2**_BITS_BETWEEN_SCALES  # Better values allow a shorter step.
     slope = _central_difference(logarithm, p, step) if step else None
     if slope is not None and slope.rel_accuracy_bits() >= _SLOPE_BITS:
         smaller = (pair(p - step)[side] * pair(p + step)[side]).sqrt()
@@ -89,7 +93,8 @@ def _from_a_tiny_step(system: Measurable, here: Components) -> float:
             return [arb(-1)]
         return [(more - fails if fails < works else works - less) / (works * step)]
 
-    slope = float(enclose_all(compute, 53, 128 + 2 * system.n.bit_length())[0])
+    with one_value():
+        slope = float(enclose_all(compute, 53, 128 + 2 * system.n.bit_length())[0])
     return slope if slope >= 0 else math.nan
 
 

@@ -147,7 +147,7 @@ def required_p(
     linked = system if links is None else system.with_links(links)
     goal = probability(target, "target")
     digits = whole(digits, "digits", 1, 1000)
-    instead = "The reliability at a p of your choice takes one"
+    instead = "For the reliability at a p of your choice it is one value"
     with metered("required_p", _VALUES_FOR_A_DESIGN, instead):
         return _least_p(linked, goal, digits, target)
 

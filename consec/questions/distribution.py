@@ -49,8 +49,7 @@ def _each(function: Callable[[Any], object], given: Points, name: str, dtype: ty
         return function(given)
     once: Callable[[Any], object] = cache(function)
     values = np.empty(points.shape, dtype=object)
-    # The last point is usually the hardest, so a refusal comes first.
-    for at in reversed(list(np.ndindex(points.shape))):
+    for at in np.ndindex(points.shape):
         values[at] = once(points[at])
     if points.ndim == 0:
         return values[()]
@@ -115,23 +114,26 @@ class Distribution(ABC):
         """Return the same distribution, ready to share its work among these points."""
         return self
 
+    def _at_one(self, side: Side | None, m: Real, bits: int, exact: bool) -> Result:
+        if side is None:
+            return self._point_mass(m, bits, exact)
+        return self._cumulative(side, m, bits, exact)
+
     def _at(self, side: Side | None, m: Points, digits: int | None, exact: bool) -> OneOrMany:
         """Return a side of each point, or if there is no `side` its mass."""
         bits = result_bits(digits, exact)
         points = _array(m, "m")
-        ready = self
-        if points is not None:
-            m = points
-            least, greatest = self.support()
-            floors = {int(rational(x, "m").floor()) for x in points.flat if not _is_infinite(x)}
-            ready = self._for_points([x for x in floors if least <= x <= greatest], bits, exact)
-
-        def at(point: Real) -> Result:
-            if side is None:
-                return ready._point_mass(point, bits, exact)
-            return ready._cumulative(side, point, bits, exact)
-
-        return _each(at, m, "m", object if exact or digits is not None else float)
+        if points is None:
+            return self._at_one(side, m, bits, exact)
+        finite = {x: rational(x, "m") for x in points.flat if not _is_infinite(x)}
+        least, greatest = self.support()
+        floors = {int(x.floor()) for x in finite.values()}
+        ready = self._for_points([x for x in floors if least <= x <= greatest], bits, exact)
+        at = cache(partial(ready._at_one, side, bits=bits, exact=exact))
+        # The greatest point is usually the hardest, so its refusal or its work comes first.
+        for point in sorted(finite, key=finite.__getitem__, reverse=True):
+            at(point)
+        return _each(at, points, "m", object if exact or digits is not None else float)
 
     def cdf(self, m: Points, *, digits: int | None = None, exact: bool = False) -> OneOrMany:
         """Return the chance that it is at most m."""
@@ -161,7 +163,7 @@ class Distribution(ABC):
         found = None
         if level < 1:
             guess = self._guess(level)
-            with metered("a quantile", self._values_for_a_quantile, "The cdf takes one"):
+            with metered("a quantile", self._values_for_a_quantile, "For the cdf it is one value"):
                 found = first_true_near(reaches, guess, least, int(min(greatest, MAX_SIZE)))
         if found is None:
             raise ValueError(

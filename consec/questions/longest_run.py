@@ -107,7 +107,7 @@ class LongestRun(Distribution):
         """Whether `dependent_runs` serves for a run of k."""
         trials = self._trials
         chances = trials.first, trials.after_success, trials.after_failure
-        return _SHORTEST_RENEWING_RUN <= k < self.n and all(0 < chance < 1 for chance in chances)
+        return _SHORTEST_RENEWING_RUN <= k <= self.n and all(0 < chance < 1 for chance in chances)
 
     def _of_dependent_trials(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
         if not exact and self._renews(k):
@@ -195,8 +195,8 @@ class LongestRun(Distribution):
         runs_needed = max(-log(level), 1e-300)
         length = (math.log(self.n / runs_needed) + log(1 - p)) / max(-log(p), 1e-200)
         # If runs seldom end, there are few of them, and the longest is about as long as any.
-        a_single_run = math.exp(min(-log(1 - p), math.log(self.n))) / 2
-        return int(max(a_single_run, min(length, self.n)))
+        a_single_run = math.exp(min(-log(1 - p), math.log(self.n)))
+        return min(self.n, round(max(a_single_run, length)))
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, from the sums of sf(m) and (2m+1) sf(m)."""

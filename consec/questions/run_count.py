@@ -20,7 +20,7 @@ from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Dependent
 from consec.exact.comparisons import decides, reaches
 from consec.exact.inputs import Real, one_of, refuse_past, whole
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience
 from consec.exact.precision import (
     Number,
     Result,
@@ -45,12 +45,23 @@ _AFTER_SUCCESS = 2
 _FIRST = 4
 _ROUGH_BITS = 600
 _ROUGH_MOMENT_BITS = 200
+_BITS_FOR_A_GUESS = 128
 # A term of the series, and setting a chain up, take about as long as so many products of balls.
 _PRODUCTS_A_TERM = 8
 _PRODUCTS_A_CHAIN = 10**4
-_MOMENTS = "The mean and the standard deviation can be had at any n"
-_INSTEAD = f"choose smaller sizes. {_MOMENTS}"
+_INSTEAD = "choose smaller sizes, or use mean and std"
 _MOST_SERIES_BITS = 10_000
+
+
+@dataclass
+class _Shared:
+    """The chain that so many values of one array, or of one search, have in common."""
+
+    values: int
+    solution: routes.Solution | None = None
+
+    def counts_to(self, m: int) -> bool:
+        return self.solution is not None and self.solution.chain.levels > m
 
 
 @dataclass(frozen=True)
@@ -70,7 +81,9 @@ class RunCount(Distribution):
     n: int
     p: Real | Dependent
     counting: str = "nonoverlapping"
-    _values_for_a_quantile: ClassVar[int] = 4
+    # One chain gives the cdf at every count that it reaches.
+    _values_for_a_quantile: ClassVar[int] = 1
+    _shared: ClassVar[_Shared | None] = None
 
     def __post_init__(self) -> None:
         vars(self).update(k=whole(self.k, "k", 1), n=whole(self.n, "n"))
@@ -117,7 +130,8 @@ class RunCount(Distribution):
         """Return the chain on (count, length of the current run). Counting past `levels` sinks.
 
         Each level begins with a state for the start, which only the first level ever uses. If it
-        `may_skip` counting a run, level j collects the mean number of ways to choose j runs.
+        `may_skip` counting a run, level j collects the mean number of ways to choose j runs, and
+        the sink means nothing.
         """
         width = self.k + 2
         refuse_past(MAX_STATES, levels * width, "the number of states", _INSTEAD)
@@ -180,9 +194,14 @@ class RunCount(Distribution):
             return None
         bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, arb(p), arb(1 - p))
         work = self._series_work(m)
-        may_compile = work > _PRODUCTS_A_CHAIN and ctx.prec < _ROUGH_BITS and routes.can_compile(0)
+        values = 1 if self._shared is None else max(1, self._shared.values)
+        is_worth_compiling = work * values > _PRODUCTS_A_CHAIN and ctx.prec < _ROUGH_BITS
+        may_compile = is_worth_compiling and routes.can_compile(0)
+        by_the_chain = self._chain_work(m, may_compile)
+        if by_the_chain <= MAX_PRODUCTS * patience():
+            by_the_chain /= values
         # The series gives the cdf as 1 - sf, so it cannot improve on a bound that is this small.
-        if work < self._chain_work(m, may_compile) and not bound < arb(2) ** -ctx.prec:
+        if work < by_the_chain and not bound < arb(2) ** -ctx.prec:
             with working_precision(ctx.prec + int(3 * self._expected_runs())):
                 more = run_counts.at_least(self.counting, self.k, self.n, m + 1, arb(p), arb(1 - p))
                 return 1 - more, more
@@ -202,11 +221,9 @@ class RunCount(Distribution):
             ball = None if exact else series()
             return routes.final(self._chain(m + 1), value, exact) if ball is None else ball
 
-        shared = vars(self).get("_shared")
-        if shared is not None:
-            return shared.result(value, bits, exact)
+        is_at_hand = self._shared is not None and self._shared.counts_to(m)
         precision = bits + 96 + self.n.bit_length()
-        while not exact and precision <= max(_MOST_SERIES_BITS, 3 * bits):
+        while not exact and not is_at_hand and precision <= max(_MOST_SERIES_BITS, 3 * bits):
             with working_precision(precision):
                 ball = series()
             if ball is None:
@@ -214,7 +231,7 @@ class RunCount(Distribution):
             if is_narrow(ball, bits + routes.MARGIN):
                 return recomputable(to_mpf(ball, bits), again)
             precision *= 3
-        return routes.result(self._chain(m + 1), value, bits, exact)
+        return self._solution(m).result(value, bits, exact)
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         if m == 0 and self._trials.are_independent:  # No run at all is a G line's failure.
@@ -240,28 +257,36 @@ class RunCount(Distribution):
 
         return self._by_first_route(series, m, value, bits, exact)
 
+    def _sharing(self, values: int) -> RunCount:
+        """Return a copy that keeps its chain, since that gives every count that it reaches."""
+        sharing = copy(self)
+        vars(sharing)["_shared"] = _Shared(values)
+        return sharing
+
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
-        """One chain that counts to the greatest point gives them all."""
-        if len(points) < 2 or self.support()[0] == self.support()[1]:
-            return self
-        may_compile = not exact and routes.can_compile(bits)
-        together = self._chain_work(max(points), may_compile)
-        apart = sum(min(self._series_work(m), self._chain_work(m, may_compile)) for m in points)
-        if together >= apart or (together > MAX_PRODUCTS * patience() and not exact):
-            return self
-        ready = copy(self)
-        vars(ready)["_shared"] = routes.Solution(self._chain(max(points) + 1))
-        return ready
+        return self._sharing(len(points))
+
+    def _quantile(self, level: fmpq) -> int:
+        return Distribution._quantile(self._sharing(1), level)
+
+    def _solution(self, m: int, ahead: int = 0) -> routes.Solution:
+        """Return a chain that counts to m at least. A new one counts `ahead` further."""
+        shared = self._shared or _Shared(1)
+        if shared.solution is None or not shared.counts_to(m):
+            shared.solution = routes.Solution(self._chain(m + ahead + 1))
+        return shared.solution
 
     def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
-        chain = self._chain(m + 1)
-        if not exact:
-            work = self._values_for_a_quantile * self._chain_work(m, routes.can_compile(0))
-            advice = f"{to_wait(2 * work / MAX_PRODUCTS)}. {_MOMENTS}"
-            refuse_past(MAX_PRODUCTS * patience(), work, "the number of products", advice)
         sides = partial(self._sides, m)
-        at_most, more = routes.final(chain, sides, exact, may_compile=ctx.prec < _ROUGH_BITS)
-        return (at_most, more) if exact else (arb(at_most), arb(more))
+        if exact:
+            at_most, more = routes.final(self._chain(m + 1), sides, True)
+            return at_most, more
+        solution = self._solution(m, ahead=1 + m // 16)  # A search may go on upwards.
+        if ctx.prec < _ROUGH_BITS:
+            at_most, more = solution.rough_ball(sides)
+        else:
+            at_most, more = solution.ball(sides)
+        return arb(at_most), arb(more)
 
     def _reaches(self, m: int, level: fmpq) -> bool:
         with working_precision(200 + level.q.bit_length()):
@@ -271,7 +296,11 @@ class RunCount(Distribution):
 
     def _guess(self, level: fmpq) -> int:
         normal = NormalDist().inv_cdf(min(max(to_float(level), 1e-300), 1 - 1e-16))
-        return int(self.mean(digits=10) + normal * self.std(digits=10))
+        if self._trials.are_independent:
+            return int(self.mean(digits=10) + normal * self.std(digits=10))
+        with working_precision(_BITS_FOR_A_GUESS):  # A chain gives them, and rough ones will do.
+            mean, variance = (float(arb(moment)) for moment in self.moments(False))
+        return int(mean + normal * math.sqrt(abs(variance)))
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, as flint rationals or as balls."""

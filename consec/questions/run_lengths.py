@@ -23,6 +23,7 @@ MAX_SUMMED_LENGTHS = 10**5
 # times the square of its terms.
 _PRODUCTS_A_LENGTH = 200
 _PRODUCTS_A_TERM_SQUARED = 20
+_USUAL_BITS = 85
 _INSTEAD = "use ppf, cdf or sf"
 
 
@@ -59,7 +60,7 @@ class Lengths:
     @cached_property
     def _bits(self) -> int:
         """What is left out is below 2^-bits. The rest of the precision is lost to rounding."""
-        bits = max(ctx.prec - 3 * self.n.bit_length(), ctx.prec // 2) + 8
+        bits = max(ctx.prec - 3 * self.n.bit_length(), min(ctx.prec // 2, _USUAL_BITS)) + 8
         doubt = self.persistence * (1 - self.persistence)
         # Both moments are small if nearly every trial has one outcome.
         return bits + int(-log(min(self.n * doubt, fmpq(1))) / math.log(2)) if doubt else bits

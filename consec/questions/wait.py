@@ -344,7 +344,7 @@ class Wait(Distribution):
         found = elimination.visits(self._table, [arb(x) for x in self._possible.values()])
         if found:
             return found
-        with routes.advising(chain, routes.MAX_COMPILED_BITS + 1):
+        with routes.advising(chain, routes.EVERY_BIT):
             return collatz_wielandt.visits(chain)
 
     def moments(self, exact: bool) -> tuple[Number, Number]:

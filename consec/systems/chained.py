@@ -275,7 +275,7 @@ class Chained(CoherentSystem):
             bits = routes.rough_bits() if quick else ctx.prec - 48 - self.n.bit_length()
             pair = self._without_its_chain(components, list(Side), bits)
             if pair is None:
-                self._check_work(components, bits if quick else routes.MAX_COMPILED_BITS + 1)
+                self._check_work(components, bits if quick else routes.EVERY_BIT)
         if pair is not None:
             return pair
         chain, structure = self._chain(components)

@@ -15,11 +15,11 @@ from consec.algorithms import dispatch, patterns, short_windows
 from consec.bounds import Bound
 from consec.bounds.windows import WindowCase, window_bounds
 from consec.cancellation import sets
-from consec.chains import rings, routes, structures, traces
+from consec.chains import plans, rings, routes, structures, traces
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependence, read_components
 from consec.exact.inputs import Real, flag, one_of, whole
-from consec.exact.patience import MAX_PRODUCTS, refuse_slow
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, refuse_slow, to_wait
 from consec.exact.precision import Result, exact_digits, result_bits, to_mpf, working_precision
 from consec.exact.sides import Side
 from consec.rules import check_window, window_states
@@ -31,6 +31,7 @@ from consec.systems.from_definition import States, few_enough
 _FEW_STATES = 6
 _LONGEST_CHAINED_RUN = 12
 _MOST_BITS_FOR_THE_TRACE = 2000
+_MANY_STATES_OF_A_RING = 10**5
 # Stretches are tried for a chain of many states, if they are cheap beside its limit.
 _MANY_STATES = 100
 _WINDOWS_IN_A_STRETCH = 4
@@ -127,32 +128,25 @@ class Window(Chained):
         is_wide = window_states(self.r, self.k) > _FEW_STATES
         return self._is_a_ring and is_plain and has_bounds and is_wide
 
-    def _bits_of_the_trace(self, chances: Components, sides: Sequence[Side], bits: int) -> int:
-        """Return the bits to find R to. As 1 - R, U loses those by which it is small."""
-        if Side.UNRELIABILITY not in sides:
-            return bits
+    def _bits_lost(self, chances: Components) -> int:
+        """Return the bits by which U is small, which it loses if it comes as 1 - R."""
         p = arb(chances.p[0])
         q = arb(chances.q[0])
         at_least = short_windows.chances(self.r, self.k, 2 * self.k, p, q)[1]
         by_stretches = -(self.n // (2 * self.k) * -at_least).expm1()
-        return bits + 1 + int(-float(by_stretches.log_base(2)))
+        return 1 + int(-float(by_stretches.log_base(2)))
 
     def _by_a_smaller_chain(
         self, chances: Components, sides: Sequence[Side], bits: int
     ) -> Pair | None:
         if not self._is_a_trace(chances):
             return None
-        arguments = self.r, self.k, self.n, chances.q[0]
-        bits = self._bits_of_the_trace(chances, sides, bits)
-        if bits > _MOST_BITS_FOR_THE_TRACE:
+        lost = self._bits_lost(chances) if Side.UNRELIABILITY in sides else 0
+        if bits + lost > _MOST_BITS_FOR_THE_TRACE:
             return None
-        with working_precision(bits + 64 + self.n.bit_length()):
-            works = traces.by_dominant_root(*arguments, bits)
-            if works is None or works.rel_accuracy_bits() < bits - 4:
-                if not traces.is_for_squaring(*arguments, bits):
-                    return None
-                works = traces.by_squaring(*arguments, bits)
-            return works, 1 - works
+        with working_precision(bits + lost + 64 + self.n.bit_length()):
+            works = traces.enclose(self.r, self.k, self.n, chances.q[0], bits, lost)
+            return None if works is None else (works, 1 - works)
 
     def _by_opening(self, request: Request) -> Result | None:
         """Solve a ring of dependent runs by its line."""
@@ -199,11 +193,33 @@ class Window(Chained):
             self._by_chain,
         ]
 
+    def _check_it_settles(self, chances: Components | Dependence, bits: int) -> None:
+        """Refuse a wide ring if its line, which costs far less to try, settles too slowly."""
+        structure = self._structure()
+        structure.check_size()
+        allowed = MAX_PRODUCTS * patience() * (SPEED_UP if routes.can_compile(bits) else 1)
+        steps = int(allowed / (4 * structure.states))
+        if structure.states < _MANY_STATES_OF_A_RING or self.n <= 2 * steps or self.n < 2 * self.k:
+            return
+        line, _ = structures.line(self.r, self.k).chain(self.n, chances)
+        # Floats see about two thirds of the way.
+        if not plans.settles(line, 2 * steps // (3 * line.period)):
+            advice = to_wait(self.n / steps * patience(), 4 * patience())
+            raise ValueError(
+                f"the chain of {structure.states:,} states would not settle in the {steps:,} steps "
+                f"that it is allowed; {advice}"
+            )
+
     def _check_work(self, chances: Components | Dependence, bits: int) -> None:
         own = self._of_the_f_system(chances)
         if isinstance(own, Components) and self._is_a_trace(own):
             # Its line has not settled in time, so neither would it.
-            traces.check_work(self.r, self.k, self.n, own.q[0], bits)
+            with working_precision(128):
+                lost = self._bits_lost(own)
+            if bits + lost < _MOST_BITS_FOR_THE_TRACE:
+                traces.check_work(self.r, self.k, self.n, own.q[0], bits, lost)
+        elif self._is_a_ring:
+            self._check_it_settles(own, bits)
         super()._check_work(chances, bits)
 
     def _instead(self, chances: Components | Dependence) -> str:

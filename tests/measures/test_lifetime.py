@@ -7,8 +7,11 @@ import pytest
 import reference
 from scipy import stats
 
-from consec import Circular, Linear
+from consec import Circular, Grid, Linear, Network, Window
+from consec.chains import routes
+from consec.exact.chances import Components
 from consec.exact.lives import Part
+from consec.measures import lifetime, slopes
 
 SYSTEMS = [layout(k, 6, kind) for layout in (Linear, Circular) for kind in "FG" for k in (1, 3)]
 
@@ -160,3 +163,54 @@ def test_a_component_that_never_fails():
     assert Linear(2, 3).life_quantile(0.25, [sure, worn, worn]) == close(6 * math.log(2))
     with pytest.raises(ValueError, match="infinite"):
         Linear(2, 3).mttf([worn, sure, worn])
+
+
+@pytest.mark.parametrize("life", [stats.expon(), stats.lognorm(3), stats.uniform(10, 1e-6)])
+@pytest.mark.parametrize("fraction", [1e-200, 0.1, 0.5, 0.999])
+def test_a_quantile_is_the_first_float_that_reaches_its_level(life, fraction):
+    line = Linear(3, 10**6)
+    t = line.life_quantile(fraction, life)
+    works, fails = line.sweep(q=life.cdf([np.nextafter(t, 0), t]))
+    if fraction < 0.5:
+        assert fails[0] < fraction <= fails[1]
+    else:
+        assert works[0] > float(1 - Fraction(str(fraction))) >= works[1]
+
+
+def test_a_mean_and_a_quantile_take_few_values(monkeypatch):
+    times = []
+    chance = lifetime._chance
+
+    def counted(system, lives, at, side):
+        times.extend(at.flat)
+        return chance(system, lives, at, side)
+
+    monkeypatch.setattr(lifetime, "_chance", counted)
+    Linear(4, 10**6).life_quantile(0.1, stats.weibull_min(2))
+    assert len(times) < 25
+    Linear(4, 10**6).mttf(stats.weibull_min(2))
+    assert len(times) < 200
+
+
+def test_an_infinite_mean_far_beyond_the_bulk_of_a_life():
+    with pytest.raises(ValueError, match="infinite"):
+        Linear(2, 2).mttf([stats.expon(scale=1e30), stats.pareto(0.5)])
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        Window(3, 7, 10**6),
+        Window(3, 7, 300, True, "G"),
+        Grid((2, 2), (4, 1000)),
+        Network(4, 10**5).with_links("0.9"),
+        Network(4, 10**5).with_links("1 - 1e-12"),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("q", [1e-30, 1e-4, 0.05, 0.7])
+def test_a_slope_from_rough_values(monkeypatch, system, q):
+    expected = slopes._from_a_tiny_step(system, Components.of_float(q, True))
+    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: True)
+    monkeypatch.setattr(slopes, "_from_a_tiny_step", None)
+    assert slopes.relative_slope(system, 1 - q, q) == close(expected, 1e-11)

@@ -23,12 +23,13 @@ from consec import (
     Window,
     required_p,
 )
-from consec.algorithms import rectangles, run_counts, short_windows
-from consec.chains import routes, structures, traces
+from consec.algorithms import dispatch, patterns, rectangles, run_counts, short_windows
+from consec.chains import routes, structures
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
 from consec.exact.sides import Side
 from consec.rules import run, word
+from consec.systems import lines
 
 CHANCES = [fmpq(1, 10**6), fmpq(1, 50), fmpq(3, 10), fmpq(9, 10)]
 
@@ -69,13 +70,38 @@ def test_a_ring_barely_longer_than_its_window():
             assert by_chain(structures.short_ring(r, gap), k + gap, q) == expected
 
 
-@pytest.mark.parametrize(("r", "k", "q"), [(3, 6, fmpq(1, 10)), (4, 6, fmpq(1, 4))])
-def test_a_long_ring_is_a_trace(r, k, q):
-    with working_precision(100):
-        works = traces.by_dominant_root(r, k, 600, q, 64)
-        assert works.rel_accuracy_bits() > 60
-        assert works.overlaps(arb(by_chain(structures.ring(r, k), 600, q)))
-        assert traces.by_dominant_root(r, k, 2 * k, q, 64) is None
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_enclosure_of_a_pattern_holds(circular, seed):
+    draw = random.Random(seed)
+    k = draw.randint(1, 6)
+    n = draw.randint(k + 1, 60)
+    pattern = Components.working(*(1 - q for q in draw.choices([*CHANCES, fmpq(1)], k=3)))
+    works, _ = dispatch.exact(k, n, pattern, circular, "recurrence")
+    with working_precision(400):
+        assert holds(patterns.enclosure(k, n, *pattern.balls(), circular), works)
+
+
+@pytest.mark.parametrize("layout", [Linear, Circular])
+@pytest.mark.parametrize("pattern", [["0.01", "0.3"], ["0.9", "0.5", "0.8"], ["0.99", "0.9"]])
+def test_a_long_pattern_by_a_windows_routes(monkeypatch, layout, pattern):
+    monkeypatch.setattr(lines, "_LITTLE_WORK", 0)
+    system = layout(20, 10**6 + 1)
+    for ask in (system.reliability, system.unreliability):
+        assert ask(q=Repeating(pattern)) == ask(q=Repeating(pattern), method="markov")
+
+
+@pytest.mark.parametrize("q", [Dependent("0.84", "0.65"), Repeating(["1 - 1e-10", "0.97", "0.2"])])
+def test_stretches_show_that_a_ring_has_almost_surely_failed(monkeypatch, q):
+    assert Window(3, 6, 100, True).unreliability(q=q, digits=400) < 1
+    monkeypatch.setattr(Window, "_check_it_settles", None)
+    assert Window(5, 12, 10**5, True).unreliability(q=q) == 1
+
+
+@pytest.mark.parametrize("arguments", [(2, 57, 113), (500, 3, 9), (30, 12, 25)])
+def test_a_grid_whose_states_are_too_long_for_int64_is_refused_at_once(arguments):
+    with pytest.raises(ValueError, match="the least number of states"):
+        structures.grid(*arguments)
 
 
 @pytest.mark.parametrize("kind", "FG")

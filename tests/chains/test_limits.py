@@ -1,0 +1,104 @@
+"""Refusals come after little work, and their advice leads to the answer.
+
+Work is counted and not timed. A small patience brings the limits within a quick test's reach.
+"""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.stats import expon
+
+from consec import Dependent, Grid, LongestRun, Network, Repeating, RunCount, Window, required_p
+from consec.chains import collatz_wielandt, kernel, routes
+from consec.exact import patience
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE
+
+LITTLE = 0.01
+QUESTIONS = {
+    "a grid that is nearly periodic": lambda: Grid((2, 2), (9, 10**5)).reliability(q="1 - 1e-9"),
+    "a network": lambda: Network(7, 10**6 + 1).reliability(
+        p=0.9, links=[0, 0.9] * 3 + [0]
+    ),
+    "a ring": lambda: Window(4, 10, 10**5, True).reliability(q="1 - 1e-16"),
+    "a ring with a pattern": lambda: Window(4, 8, 3 * 10**4, True).reliability(
+        q=Repeating(["1 - 1e-19", "1 - 1e-20"])
+    ),
+    "a count": lambda: RunCount(9, 10**6, "0.61", "overlapping").cdf(30),
+    "a count's quantile": lambda: RunCount(3, 10**4, "0.43").ppf("0.5"),
+    "a mean life": lambda: Window(4, 12, 10**4).mttf(expon()),
+    "a life's quantile": lambda: Window(5, 16, 10**4).life_quantile(0.1, expon()),
+    "a hazard": lambda: Window(4, 12, 10**4).hazard(np.linspace(0.01, 0.1, 30), expon()).sum(),
+    "a design": lambda: required_p(Window(5, 16, 10**4), "0.5"),
+    "dependent moments": lambda: LongestRun(10**4, Dependent("0.6", "0.5"), True).mean(),
+    "more digits": lambda: Window(4, 14, 10**4).reliability(q="0.1", digits=40),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
+def test_the_patience_that_a_refusal_names_is_enough(monkeypatch, ask):
+    monkeypatch.setenv(VARIABLE, str(LITTLE))
+    with pytest.raises(ValueError, match=f"{VARIABLE}=") as refusal:
+        ask()
+    monkeypatch.setenv(VARIABLE, re.search(f"{VARIABLE}=([0-9]+)", str(refusal.value))[1])
+    assert ask() > 0
+
+
+def test_the_advice_is_for_a_way_that_is_sure_to_end():
+    """Settling is cheap to try here, but only squaring can answer."""
+    with pytest.raises(ValueError, match=rf"had not settled.*set .*{VARIABLE}=100 and wait"):
+        Network(10, 10**9).reliability(p=0.9, links=[0, 0.9] * 5)
+
+
+def test_advice_that_is_not_sure_says_so():
+    assert patience.to_wait(10**6, 5).endswith(f"{VARIABLE}=10, which may be enough")
+    assert patience.to_wait(10**6) == "choose a smaller size"
+
+
+def test_a_chain_that_will_not_settle_is_tried_once_and_briefly(monkeypatch):
+    products = []
+    advance = kernel.Run.advance
+
+    def counted(run, steps):
+        products.append(run.chain.moves * steps / run.chain.period)
+        return advance(run, steps)
+
+    monkeypatch.setattr(kernel.Run, "advance", counted)
+    monkeypatch.setattr(collatz_wielandt, "enclose", None)
+    with pytest.raises(ValueError, match="had not settled") as refusal:
+        Grid((2, 2), (12, 10**7)).reliability(q="1 - 1e-4")
+    assert sum(products) < MAX_PRODUCTS * SPEED_UP / 6
+    assert "The reliability is proved to be at most 1e-" in str(refusal.value)
+    assert Grid((2, 2), (12, 10**7)).unreliability(q="1 - 1e-4") == 1
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: RunCount(48, 64309680, "1 - 1e-17", "overlapping").cdf(52),
+        lambda: Window(6, 12, 4744, True).reliability(q=Dependent("1 - 1e-19", "0.25")),
+        lambda: LongestRun(10**9, Dependent("0.999", "0.5")).mean(),
+    ],
+)
+def test_what_can_be_foreseen_is_refused_before_any_chain_runs(monkeypatch, ask):
+    monkeypatch.setattr(kernel.Run, "advance", None)
+    monkeypatch.setattr(collatz_wielandt, "enclose", None)
+    with pytest.raises(ValueError, match="choose a smaller size"):
+        ask()
+
+
+def test_a_mean_life_is_refused_after_a_few_of_its_values(monkeypatch):
+    chains = []
+    final = routes.final
+    monkeypatch.setattr(routes, "final", lambda *given: chains.append(1) or final(*given))
+    with pytest.raises(ValueError, match="mttf takes about"):
+        Window(6, 26, 1000).mttf(expon())
+    assert len(chains) < 15
+    assert patience.patience() == 1
+
+
+def test_a_long_array_is_not_refused_for_its_length(monkeypatch):
+    monkeypatch.setenv(VARIABLE, str(LITTLE))
+    works, _ = Window(4, 9, 10**4).sweep(q=np.linspace(0.01, 0.05, 200))
+    assert (np.diff(works) < 0).all()
