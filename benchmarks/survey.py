@@ -13,9 +13,11 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from benchmarks.memory import megabytes, reset_peak
-from benchmarks.questions import questions
+from benchmarks.questions import FURTHER, ONE_VALUE, Sorts, questions
 from benchmarks.release import LAST, unpacked
 
+# The code is not tuned on this seed. `python -m benchmarks.survey 7` takes another.
+SEED = 2026
 MOST_SECONDS = 10
 _PROMPT_SECONDS = 2
 _PRELUDE = """
@@ -68,9 +70,9 @@ def _serve(connection: Connection) -> None:
         try:
             text = str(eval(question, names))
             end = "answered"
-        except (ValueError, MemoryError) as error:
+        except Exception as error:
             text = str(error)
-            end = "crashed" if isinstance(error, MemoryError) else "refused"
+            end = "refused" if isinstance(error, ValueError) else "crashed"
         seconds = time.perf_counter() - start
         connection.send(Outcome(question, end, seconds, megabytes("VmHWM"), text))
 
@@ -131,11 +133,10 @@ def _summary(name: str, found: Sequence[Outcome]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main(seed: int = 1) -> None:
-    """Print the survey of this code and of the last release, and then the hard cases."""
-    asked = questions(seed)
+def _survey(name: str, seed: int, sorts: Sorts) -> None:
+    asked = questions(seed, sorts)
     print(
-        "| Code | Answered | Refused | Stopped at 10 s, or crashed | Ended within 2 s "
+        f"| {name} | Answered | Refused | Stopped at 10 s, or crashed | Ended within 2 s "
         "| Slowest answer | Slowest refusal | Most memory |\n|:--|--:|--:|--:|--:|--:|--:|--:|"
     )
     ours = outcomes(asked, None)
@@ -144,7 +145,14 @@ def main(seed: int = 1) -> None:
     print("\nThe slowest:")
     for each in sorted(ours, key=lambda each: -each.seconds)[:5]:
         print(f"  {each.seconds:.1f} s, {each.end}: {each.question[:120]}")
-    print(f"\n| Hard case | This | {LAST} | Ratio |\n|:--|--:|--:|--:|")
+    print()
+
+
+def main(seed: int = SEED) -> None:
+    """Print both surveys of this code and of the last release, and then the hard cases."""
+    _survey("One value", seed, ONE_VALUE)
+    _survey("Further questions", seed, FURTHER)
+    print(f"| Hard case | This | {LAST} | Ratio |\n|:--|--:|--:|--:|")
     for now, then in zip(outcomes(HARD, None), outcomes(HARD, LAST, 20), strict=True):
         ratio = f"{then.seconds / now.seconds:,.0f}" if then.seconds > 1 else ""
         if then.end == "stopped":
@@ -154,4 +162,4 @@ def main(seed: int = 1) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -15,10 +15,11 @@ from typing import Any
 
 # Each released module that has gone or lost a name, and the modules that hold its names now.
 MOVED = {
-    "chains.answers": "chains.routes",
+    "chains.answers": "chains.routes chains.rounding",
     "chains.course": "chains.markov_chain",
     "chains.network": "chains.network",
     "chains.quick": "chains.compiled chains.kernel",
+    "chains.structures": "chains.imbedding chains.automaton",
     "chains.tail": "chains.collatz_wielandt chains.plans exact.patience",
     "checking": "checking.whole_table checking.one_value exact.inputs files.published",
     "cli.beyond": "cli.systems old_forms",

@@ -4,7 +4,9 @@ This is Chang, Chen and Hwang's Markov chain imbedding, made general. Read it in
 
     structures        a system's rule, as a step from one state to the next
     automaton         every state that the rule can reach, and its moves as a sparse matrix
-    markov_chain      those moves with their chances, run by steps or by squaring
+    imbedding         a rule with its chances, as a chain
+    markov_chain      that chain, run by steps or by squaring
+    plans             what each way would cost, and when to give up
     collatz_wielandt  a long run in balls, cut short once the chain has settled
     compiled          the same in double-doubles, with a bound on the rounding errors
     routes            which of them answers a question

@@ -1,7 +1,4 @@
-"""Choose the arithmetic for a chain: rationals, the compiled kernel, or balls.
-
-The last two give the same mpf; see "Both routes give the same bits" in docs/accuracy.md.
-"""
+"""Choose the arithmetic for a chain: rationals, the compiled kernel, or balls; or refuse it."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -14,6 +11,8 @@ from flint import arb, ctx, fmpq
 from consec.chains import collatz_wielandt, plans
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.chains.plans import Plan, Unsettled
+from consec.chains.rounding import MARGIN as MARGIN
+from consec.chains.rounding import rounded_ball
 from consec.exact.inputs import refuse_past
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
 from consec.exact.precision import (
@@ -24,20 +23,17 @@ from consec.exact.precision import (
     to_mpf,
     working_precision,
 )
-from consec.exact.proved import Enclosure, Proved, already_rounded, proved, recomputable
+from consec.exact.proved import Proved, recomputable
 from consec.float64.compiled import has_numba
 
 MAX_COMPILED_BITS = 76  # 22 digits.
 # It stands for the bits of a ball that needs the whole working precision, whatever the user asked.
 EVERY_BIT = 10**9
-# Balls go this many bits further than a result needs, and `enclose_all` adds 16.
-MARGIN = 24
-# The kernel aims this many bits further.
+# The kernel aims this many bits further than a result needs.
 _KERNEL_MARGIN = 16
 # The kernel takes a second to load, and even then has a cost for each call.
 _WORTH_LOADING = 5 * 10**5
 _WORTH_CALLING = 2000
-_BALL_BITS = 200
 # Corrections in balls can take an eigenvalue this far beyond the kernel's own bits.
 _MOST_CORRECTED_BITS = 400
 _FEWEST_ROUGH_BITS = 44
@@ -110,38 +106,6 @@ def advising(chain: MarkovChain, bits: int) -> Iterator[None]:
         yield
     except Unsettled as error:
         raise ValueError(f"{error}; {_advice_for(plan_for(chain, bits), bits)}") from error
-
-
-def rounded(mantissa: int, exponent: int, slack: int, bits: int) -> Proved | None:
-    """Round a number that is within `slack` of `mantissa`, if balls would surely round it alike."""
-    if not mantissa:
-        return proved(0, 0, bits, "n")
-    # The ball route's midpoint has bits + MARGIN + 16 good bits; allow two fewer.
-    ball_error = (mantissa >> (bits + MARGIN + 14)) + 1
-    error = slack + ball_error
-    dropped_bits = mantissa.bit_length() - bits
-    ulp = 1 << dropped_bits
-    # After adding half an ulp, truncation rounds to nearest and a tie leaves no remainder.
-    nearest, remainder = divmod(mantissa + ulp // 2, ulp)
-    distance_to_tie = min(remainder, ulp - remainder)
-    if 4 * error >= ulp or distance_to_tie <= error:
-        return None
-    enclosure = Enclosure(mantissa, exponent, slack + 1)
-    return already_rounded(nearest, exponent + dropped_bits, bits, enclosure)
-
-
-def rounded_ball(ball: arb, bits: int) -> Proved | None:
-    """Do as `rounded` does with a ball."""
-    if ball.is_zero():
-        return proved(0, 0, bits, "n")
-    if not ball > 0:
-        return None
-    mantissa, exponent = map(int, ball.mid().man_exp())
-    shift = max(0, _BALL_BITS - mantissa.bit_length())
-    mantissa <<= shift
-    certain_bits = min(ball.rel_accuracy_bits(), _BALL_BITS)
-    slack = mantissa >> max(0, certain_bits - 1)
-    return rounded(mantissa, exponent - shift, slack, bits)
 
 
 def spare_bits(chain: MarkovChain) -> int:

@@ -27,6 +27,9 @@ _MOST_STATES = 300_000
 _MOST_STATES_TO_SQUARE = 4000
 _MOST_ROUNDS = 10**5
 _ROUGH_ROOT_BITS = 92
+_MOST_BITS = 2000
+# `enclose` is asked for about this many bits more than the result has.
+_SPARE_BITS = 20
 # Finding a root takes at least about this many products of balls.
 _LITTLE_WORK = 3000
 # So many columns of a power are found together. The first lot shows what the others will need.
@@ -196,28 +199,46 @@ def _squaring_work(r: int, k: int, n: int, q: fmpq, bits: int) -> float:
     return _squaring(_line_chain(r, k, n, q), bits)[0]
 
 
-def enclose(r: int, k: int, n: int, q: fmpq, bits: int, lost: int) -> arb | None:
-    """Enclose R to about `bits` + `lost`, unless that is past the limit.
+def _bits_lost(r: int, k: int, n: int, q: fmpq) -> int:
+    """Return the bits by which U is small, which it loses if it comes as 1 - R."""
+    with working_precision(128):
+        in_a_stretch = short_windows.chances(r, k, 2 * k, arb(1 - q), arb(q))[1]
+        at_least = -(n // (2 * k) * -in_a_stretch).expm1()
+        return 1 + int(-float(at_least.log_base(2)))
 
-    It also gives None if the ring's own chain is quicker, which need not make up the `lost` bits.
+
+def enclose(r: int, k: int, n: int, q: fmpq, bits: int, needs_u: bool) -> tuple[arb, arb] | None:
+    """Enclose R, and U if it is needed, to about `bits`, for n >= 2k.
+
+    It gives None if that is past the limit, or if the ring's own chain is quicker.
     """
-    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - 20))
-    if allowed < _LITTLE_WORK:
+    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - _SPARE_BITS))
+    if needs_u:
+        bits += _bits_lost(r, k, n, q)
+    if allowed < _LITTLE_WORK or bits > _MOST_BITS:
         return None
-    bits += lost
-    works = by_dominant_root(r, k, n, q, bits, allowed)
-    if works is not None and works.rel_accuracy_bits() >= bits - 4:
-        return works
-    return by_squaring(r, k, n, q, bits) if _squaring_work(r, k, n, q, bits) <= allowed else None
+    with working_precision(bits + 64 + n.bit_length()):
+        works = by_dominant_root(r, k, n, q, bits, allowed)
+        if works is None or works.rel_accuracy_bits() < bits - 4:
+            if _squaring_work(r, k, n, q, bits) > allowed:
+                return None
+            works = by_squaring(r, k, n, q, bits)
+        return works, 1 - works
 
 
-def check_work(r: int, k: int, n: int, q: fmpq, bits: int, lost: int) -> None:
-    """Refuse a ring that `enclose` has not served, if its own chain is too long to step."""
+def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
+    """Refuse a ring that `enclose` has not served, if its own chain is too long to step.
+
+    Its line has not settled in time, so neither would it.
+    """
     stepping = _stepping_its_own_chain(r, k, n, bits)
-    if stepping > MAX_PRODUCTS * patience():
-        sure = min(stepping, _squaring_work(r, k, n, q, bits + 20 + lost))
-        if sure < math.inf:
-            refuse_slow(MAX_PRODUCTS, sure, "the number of products")
+    if stepping <= MAX_PRODUCTS * patience():
+        return
+    wanted = ctx.prec if bits == routes.EVERY_BIT else bits
+    wanted += _SPARE_BITS + _bits_lost(r, k, n, q)
+    sure = min(stepping, _squaring_work(r, k, n, q, wanted))
+    if wanted < _MOST_BITS and sure < math.inf:
+        refuse_slow(MAX_PRODUCTS, sure, "the number of products")
 
 
 def by_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> arb:

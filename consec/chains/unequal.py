@@ -12,7 +12,7 @@ from consec.algorithms.pivots import cases_between
 from consec.chains import compiled, structures
 from consec.chains.kernel import Run
 from consec.chains.markov_chain import MarkovChain
-from consec.chains.routes import rounded, rounded_ball
+from consec.chains.rounding import rounded, rounded_ball
 from consec.chains.structures import FAILED, WORKING
 from consec.exact.chances import Floats
 from consec.exact.precision import Number, working_precision

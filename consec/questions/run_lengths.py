@@ -137,11 +137,14 @@ class Lengths:
         terms = de_moivre.terms_needed(closed_from + 1, self.n, log_runs, self._bits + 64)
         slowdown = max(1, ctx.prec / 250)
         closed_work = _PRODUCTS_A_TERM_SQUARED * (terms + 5) ** 2 * slowdown
-        is_closed = closed_work < _PRODUCTS_A_LENGTH * (self._count - closed_from)
-        last = closed_from if is_closed else self._count
-        if is_closed:
-            _refuse_slow(2 * MAX_PRODUCTS, closed_work, "the number of products")
         most = MAX_SUMMED_LENGTHS // 2 if self.either else MAX_SUMMED_LENGTHS
+        lengths = self._count - closed_from
+        is_closed = closed_work < _PRODUCTS_A_LENGTH * lengths
+        if closed_work > MAX_PRODUCTS * patience() and lengths <= most * patience():
+            is_closed = False
+        if is_closed:
+            _refuse_slow(MAX_PRODUCTS, closed_work, "the number of products")
+        last = closed_from if is_closed else self._count
         _refuse_slow(most, last - first, "the number of lengths to sum")
         plain, weighted = one_by_one(self.sf, range(first, last))
         rest = self._in_closed_form(last, terms) if is_closed else (self._beyond(), self._beyond())

@@ -6,7 +6,6 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property, partial
 from operator import mul
 from typing import Any
@@ -22,7 +21,7 @@ from consec.chains.automaton import SINK, Automaton, Indices, check_states, expl
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Components
 from consec.exact.comparisons import reaches
-from consec.exact.inputs import MAX_SIZE, Real, probability, shown, whole
+from consec.exact.inputs import MAX_SIZE, Real, shown, whole
 from consec.exact.precision import (
     Number,
     Result,
@@ -38,6 +37,7 @@ from consec.exact.precision import (
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
+from consec.questions.outcomes import read_outcomes
 from consec.rules import Rule, Within
 
 _ROUGH_BITS = 600
@@ -47,40 +47,6 @@ _FEW_STATES = 2000
 # A value, and a step of a chain, take at least as long as so many products of balls.
 _PRODUCTS_A_VALUE = 1500
 _PRODUCTS_A_STEP = 50
-
-
-def _not_adding_up(given: Mapping[Hashable, fmpq]) -> ValueError:
-    total = sum(given.values(), fmpq(0))
-    gap = float(abs(1 - total))
-    which = "much" if total > 1 else "little"
-    if gap < 1e-12:  # A float counts as the decimal that it prints.
-        fractions = (Fraction(float(chance)).limit_denominator(10**6) for chance in given.values())
-        example = next((each for each in fractions if 10**20 % each.denominator), Fraction(1, 3))
-        return ValueError(
-            f"the chances must add up to 1 exactly, but are {gap:.2g} too {which}, since a float "
-            f'is rounded; give a fraction as text, such as "{example}", or leave one open'
-        )
-    return ValueError(
-        f"the chances must add up to 1, but add up to {float(total):.15g}, which is "
-        f"{gap:.2g} too {which}; one may be left open, to take the rest"
-    )
-
-
-def _read_chances(chances: Mapping[Any, Real | None]) -> dict[Hashable, fmpq]:
-    if not isinstance(chances, Mapping):
-        raise TypeError(f"chances must map each outcome to its chance, got {shown(chances)}")
-    given = {
-        outcome: probability(chance, f"the chance of {shown(outcome)}")
-        for outcome, chance in chances.items()
-        if chance is not None
-    }
-    left_open = [outcome for outcome in chances if outcome not in given]
-    total = sum(given.values(), fmpq(0))
-    if len(left_open) > 1:
-        raise ValueError(f"only one chance may be None, for the rest; got {shown(left_open)}")
-    if total > 1 or (total < 1 and not left_open):
-        raise _not_adding_up(given)
-    return given | dict.fromkeys(left_open, 1 - total)
 
 
 def _shortest_wait(table: list[list[int]]) -> int | float:
@@ -125,7 +91,7 @@ class Wait(Distribution):
     def __init__(self, rule: Rule, chances: Mapping[Any, Real | None]) -> None:
         if not isinstance(rule, Rule):
             raise TypeError(f"rule must come from run, within or word, got {shown(rule)}")
-        known = _read_chances(chances)
+        known = read_outcomes(chances)
         for part in rule.parts:
             unknown = [outcome for outcome in part.outcomes if outcome not in known]
             if unknown:

@@ -16,6 +16,7 @@ from consec.algorithms.pivots import Cases, Component
 from consec.chains import pivots, routes
 from consec.chains.automaton import SINK, Vector
 from consec.chains.markov_chain import MarkovChain, vector
+from consec.chains.rounding import rounded_ball
 from consec.chains.structures import Structure
 from consec.exact.advice import is_python, option, simulation
 from consec.exact.chances import Components, Dependence, Floats
@@ -216,7 +217,7 @@ class Chained(CoherentSystem):
         first = ball(_FIRST_MARGIN)
         if first is None:
             return None
-        found = routes.rounded_ball(first, request.bits)
+        found = rounded_ball(first, request.bits)
         if found is None:  # It lies close to a tie, so it is taken as far as balls would go.
             second = ball(routes.MARGIN)
             found = to_mpf(first if second is None else second, request.bits)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -15,12 +14,19 @@ from consec.algorithms import dispatch, patterns, short_windows
 from consec.bounds import Bound
 from consec.bounds.windows import WindowCase, window_bounds
 from consec.cancellation import sets
-from consec.chains import plans, rings, routes, structures, traces
+from consec.chains import rings, routes, stretches, structures, traces
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependence, read_components
 from consec.exact.inputs import Real, flag, one_of, whole
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, refuse_slow, to_wait
-from consec.exact.precision import Result, exact_digits, result_bits, to_mpf, working_precision
+from consec.exact.patience import MAX_PRODUCTS, refuse_slow
+from consec.exact.precision import (
+    Result,
+    exact_digits,
+    is_narrow,
+    result_bits,
+    to_mpf,
+    working_precision,
+)
 from consec.exact.sides import Side
 from consec.rules import check_window, window_states
 from consec.systems.chained import Chained, Enclosure, Pair
@@ -30,12 +36,8 @@ from consec.systems.from_definition import States, few_enough
 # A ring whose line has no more states than this is as quickly solved by its own chain.
 _FEW_STATES = 6
 _LONGEST_CHAINED_RUN = 12
-_MOST_BITS_FOR_THE_TRACE = 2000
-_MANY_STATES_OF_A_RING = 10**5
-# Stretches are tried for a chain of many states, if they are cheap beside its limit.
+# A chain of fewer states than this is as quick as a bound by stretches.
 _MANY_STATES = 100
-_WINDOWS_IN_A_STRETCH = 4
-_MOST_WORK_IN_A_STRETCH = 2 * 10**7
 
 
 @dataclass(frozen=True)
@@ -128,25 +130,13 @@ class Window(Chained):
         is_wide = window_states(self.r, self.k) > _FEW_STATES
         return self._is_a_ring and is_plain and has_bounds and is_wide
 
-    def _bits_lost(self, chances: Components) -> int:
-        """Return the bits by which U is small, which it loses if it comes as 1 - R."""
-        p = arb(chances.p[0])
-        q = arb(chances.q[0])
-        at_least = short_windows.chances(self.r, self.k, 2 * self.k, p, q)[1]
-        by_stretches = -(self.n // (2 * self.k) * -at_least).expm1()
-        return 1 + int(-float(by_stretches.log_base(2)))
-
     def _by_a_smaller_chain(
         self, chances: Components, sides: Sequence[Side], bits: int
     ) -> Pair | None:
         if not self._is_a_trace(chances):
             return None
-        lost = self._bits_lost(chances) if Side.UNRELIABILITY in sides else 0
-        if bits + lost > _MOST_BITS_FOR_THE_TRACE:
-            return None
-        with working_precision(bits + lost + 64 + self.n.bit_length()):
-            works = traces.enclose(self.r, self.k, self.n, chances.q[0], bits, lost)
-            return None if works is None else (works, 1 - works)
+        needs_u = Side.UNRELIABILITY in sides
+        return traces.enclose(self.r, self.k, self.n, chances.q[0], bits, needs_u)
 
     def _by_opening(self, request: Request) -> Result | None:
         """Solve a ring of dependent runs by its line."""
@@ -163,26 +153,16 @@ class Window(Chained):
     def _by_stretches(self, request: Request) -> Result | None:
         """Return U = 1 if separate stretches of its line show that it has almost surely failed."""
         chances = self._of_the_f_system(request.chances)
-        period = 1 if isinstance(chances, Dependence) else len(chances.p)
-        length = -(-_WINDOWS_IN_A_STRETCH * self.k // period) * period
-        is_plain = isinstance(chances, Components) and chances.identical
+        has_bounds = isinstance(chances, Components) and chances.identical
         is_for_u = request.side.in_the_f_system(self.kind) == Side.UNRELIABILITY
-        work = 2 * window_states(self.r, self.k) * length
-        if is_plain or request.exact or not is_for_u or self.n < 4 * length:
+        if has_bounds or request.exact or not is_for_u or self._structure().states < _MANY_STATES:
             return None
-        if self._structure().states < _MANY_STATES or work > _MOST_WORK_IN_A_STRETCH:
+        with working_precision(128):
+            fails = arb(1, stretches.at_most(self.r, self.k, self.n, chances))
+        if not is_narrow(fails, request.bits + routes.MARGIN):
             return None
-        starts = [chances]
-        if isinstance(chances, Dependence):  # A stretch follows a working or a failed component.
-            starts = [Dependence((*chances.failing[:2], first)) for first in chances.failing]
-        stretch = Window(self.r, self.k, length)
-        with working_precision(128), suppress(ValueError):
-            best = max(arb(stretch.rough_pair(each, False)[0]).upper() for each in starts)
-            at_most = best ** (self.n // length)
-            if at_most < arb(2) ** -(request.bits + routes.MARGIN + 16):
-                one: Result = to_mpf(arb(1, at_most.upper()), request.bits)
-                return one
-        return None
+        result: Result = to_mpf(fails, request.bits)
+        return result
 
     def _routes(self) -> Sequence[Route]:
         return [
@@ -193,33 +173,12 @@ class Window(Chained):
             self._by_chain,
         ]
 
-    def _check_it_settles(self, chances: Components | Dependence, bits: int) -> None:
-        """Refuse a wide ring if its line, which costs far less to try, settles too slowly."""
-        structure = self._structure()
-        structure.check_size()
-        allowed = MAX_PRODUCTS * patience() * (SPEED_UP if routes.can_compile(bits) else 1)
-        steps = int(allowed / (4 * structure.states))
-        if structure.states < _MANY_STATES_OF_A_RING or self.n <= 2 * steps or self.n < 2 * self.k:
-            return
-        line, _ = structures.line(self.r, self.k).chain(self.n, chances)
-        # Floats see about two thirds of the way.
-        if not plans.settles(line, 2 * steps // (3 * line.period)):
-            advice = to_wait(self.n / steps * patience(), 4 * patience())
-            raise ValueError(
-                f"the chain of {structure.states:,} states would not settle in the {steps:,} steps "
-                f"that it is allowed; {advice}"
-            )
-
     def _check_work(self, chances: Components | Dependence, bits: int) -> None:
         own = self._of_the_f_system(chances)
         if isinstance(own, Components) and self._is_a_trace(own):
-            # Its line has not settled in time, so neither would it.
-            with working_precision(128):
-                lost = self._bits_lost(own)
-            if bits + lost < _MOST_BITS_FOR_THE_TRACE:
-                traces.check_work(self.r, self.k, self.n, own.q[0], bits, lost)
-        elif self._is_a_ring:
-            self._check_it_settles(own, bits)
+            traces.check_work(self.r, self.k, self.n, own.q[0], bits)
+        elif self._is_a_ring and self.n >= 2 * self.k:
+            rings.check_it_settles(self.r, self.k, self.n, own, bits)
         super()._check_work(chances, bits)
 
     def _instead(self, chances: Components | Dependence) -> str:

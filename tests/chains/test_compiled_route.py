@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from consec import Circular, Dependent, Grid, Linear, Network, Repeating, RunCount, Window
-from consec.chains import collatz_wielandt, kernel, routes
+from consec.chains import collatz_wielandt, kernel, rounding, routes
 from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.proved import proved
@@ -139,9 +139,9 @@ def test_both_routes_give_the_same_bits(monkeypatch, call):
 
 def test_a_result_too_close_to_a_tie_is_left_to_balls():
     tie = (2**53 + 1) << 100
-    assert routes.rounded(tie + 2**20, -153, 0, 53) is None
-    assert routes.rounded(tie + 2**80, -153, 2**81, 53) is None
-    assert routes.rounded(tie + 2**80, -153, 0, 53) == 1 + 2.0**-52
+    assert rounding.rounded(tie + 2**20, -153, 0, 53) is None
+    assert rounding.rounded(tie + 2**80, -153, 2**81, 53) is None
+    assert rounding.rounded(tie + 2**80, -153, 0, 53) == 1 + 2.0**-52
 
 
 @given(st.integers(4, 76), st.integers(0, 2**76), st.integers(-3, 3), st.integers(0, 44))
@@ -149,7 +149,7 @@ def test_rounding_is_mpmaths_and_holds_across_the_slack(bits, top, offset, place
     """Mantissas at and beside a last place or a tie, some of which carry into a power of two."""
     for leading in (2**bits + top % 2**bits, 2 ** (bits + 1) - 1, 2**bits):
         mantissa, slack = (leading << 50) + (offset << places), 2**30
-        found = routes.rounded(mantissa, -200, slack, bits)
+        found = rounding.rounded(mantissa, -200, slack, bits)
         if found is None:
             assert leading % 2
         for near in () if found is None else (mantissa - slack, mantissa, mantissa + slack):
@@ -167,3 +167,8 @@ def test_importance_leaves_the_collector_as_it_was(monkeypatch, collecting):
         assert gc.isenabled() == collecting
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("digits", [1, 15, 59, 60, 300])
+def test_a_ball_with_a_short_midpoint_is_rounded_at_any_number_of_digits(digits):
+    assert Window(3, 6, 10**9).unreliability(q="0.5", digits=digits) == 1

@@ -17,9 +17,7 @@ from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE
 LITTLE = 0.01
 QUESTIONS = {
     "a grid that is nearly periodic": lambda: Grid((2, 2), (9, 10**5)).reliability(q="1 - 1e-9"),
-    "a network": lambda: Network(7, 10**6 + 1).reliability(
-        p=0.9, links=[0, 0.9] * 3 + [0]
-    ),
+    "a network": lambda: Network(7, 10**6 + 1).reliability(p=0.9, links=[0, 0.9] * 3 + [0]),
     "a ring": lambda: Window(4, 10, 10**5, True).reliability(q="1 - 1e-16"),
     "a ring with a pattern": lambda: Window(4, 8, 3 * 10**4, True).reliability(
         q=Repeating(["1 - 1e-19", "1 - 1e-20"])

@@ -94,7 +94,7 @@ def test_a_long_pattern_by_a_windows_routes(monkeypatch, layout, pattern):
 @pytest.mark.parametrize("q", [Dependent("0.84", "0.65"), Repeating(["1 - 1e-10", "0.97", "0.2"])])
 def test_stretches_show_that_a_ring_has_almost_surely_failed(monkeypatch, q):
     assert Window(3, 6, 100, True).unreliability(q=q, digits=400) < 1
-    monkeypatch.setattr(Window, "_check_it_settles", None)
+    monkeypatch.setattr(Window, "_check_work", None)
     assert Window(5, 12, 10**5, True).unreliability(q=q) == 1
 
 

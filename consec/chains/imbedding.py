@@ -1,0 +1,165 @@
+"""A system's rule, read one component at a time, and the Markov chain that it is imbedded in."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from consec.chains.automaton import (
+    SINK,
+    Automaton,
+    Codes,
+    State,
+    Step,
+    check_states,
+    distinct,
+    explore,
+    explore_codes,
+    tabulate,
+)
+from consec.chains.markov_chain import MarkovChain, Vector
+from consec.exact.chances import Components, Dependence
+from consec.exact.precision import Number
+from consec.exact.sides import Side
+
+# The outcomes of one component, and what is remembered in place of one before the first.
+WORKING = 0
+FAILED = 1
+_NONE_YET = 2
+_REMEMBERED = 3
+FIRST_CODE = np.zeros(1, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The rule of an F system.
+
+    Attributes:
+        start: The state before the first component.
+        step: From a state, an outcome and the phase, the next state; None once it has failed.
+        states: About how many states there are, so that too many can be refused at once.
+        period: The phase counts the components modulo this, as the column of a grid does.
+        closes: Whether a system that ends in a live state works. Left out, it does.
+    """
+
+    start: Hashable
+    step: Step
+    states: int
+    period: int = 1
+    closes: Callable[[State], bool] | None = None
+
+    def check_size(self) -> None:
+        """Refuse too many states."""
+        check_states(self.states)
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        """Its states and moves."""
+        self.check_size()
+        return explore([(0, self.start)], self.step, 2, self.period)
+
+    @cached_property
+    def works(self) -> NDArray[np.bool_]:
+        """For each state at the end, and last for the sink, whether the system works."""
+        live = self.automaton.states[0]
+        return np.array([*(self.closes is None or self.closes(state) for state in live), False])
+
+    @cached_property
+    def remembering(self) -> "Structure":
+        """The same rule, whose states also hold the last outcome."""
+        return _Remembering.of(self)
+
+    def chain(self, n: int, chances: Components | Dependence) -> tuple[MarkovChain, "Structure"]:
+        """Return the Markov chain of n components, and the structure whose states it has."""
+        structure = self
+        if isinstance(chances, Components):
+            tables = [list(pair) for pair in zip(chances.p, chances.q, strict=True)]
+            layers = self.automaton.layers
+        else:
+            structure = self.remembering
+            # The table has a (p, q) for each outcome that a state can remember.
+            tables = [[chance for q in chances.failing for chance in (1 - q, q)]]
+            layers = structure.automaton.layers_by(lambda codes: 2 * _last_outcome(codes))
+        ends_well = None if self.closes is None else structure.works
+        chain = MarkovChain(layers, tables, n, structure.automaton.depth, True, ends_well)
+        return chain, structure
+
+    def chance(self, side: Side, final: Vector) -> Number:
+        """Return R or U from the final chances, which may have been lumped."""
+        is_reliability = side == Side.RELIABILITY
+        if self.closes is None or len(final) < len(self.works):
+            return final[:-1].sum(axis=0) if is_reliability else final[-1]
+        return final[self.works if is_reliability else ~self.works].sum(axis=0)
+
+    course = chain  # Its released name.
+
+
+@dataclass(frozen=True, eq=False)
+class Coded(Structure):
+    """A rule whose states are whole numbers, so that many can be explored at once.
+
+    Its `start` is an array that holds a 0. Its `step` and `closes` take arrays, and the step gives
+    SINK for None.
+    """
+
+    start: State
+    step: Callable[[State, int, int], State]
+    closes: Callable[[State], State] | None = None
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        """Its states and moves."""
+        self.check_size()
+        return explore_codes(self.start, self.step, 2, self.period)
+
+    @cached_property
+    def works(self) -> NDArray[np.bool_]:
+        """For each state at the end, and last for the sink, whether the system works."""
+        live = self.automaton.states[0]
+        closes = np.ones(len(live), dtype=bool) if self.closes is None else self.closes(live)
+        return np.append(closes, False)
+
+
+def _with_outcome(numbers: Codes, outcome: int | Codes) -> Codes:
+    """Return the codes of states that remember an outcome. The start's is 0."""
+    codes = _REMEMBERED * numbers + (outcome - _NONE_YET) % _REMEMBERED
+    return np.where(numbers == SINK, SINK, codes)
+
+
+def _last_outcome(codes: Codes) -> Codes:
+    return np.asarray((codes + _NONE_YET) % _REMEMBERED)
+
+
+def own_numbers(codes: Codes) -> Codes:
+    """Return the numbers that the states of `Structure.remembering` have in the plain rule."""
+    return codes // _REMEMBERED
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Remembering(Coded):
+    """A rule whose states are those of a `plain` one, each with the outcome that led to it."""
+
+    plain: Structure
+
+    @classmethod
+    def of(cls, plain: Structure) -> "_Remembering":
+        def step(codes: Codes, outcome: int, phase: int) -> Codes:
+            reached = plain.automaton.tables[phase][own_numbers(codes), outcome]
+            return _with_outcome(reached, outcome)
+
+        def closes(codes: Codes) -> NDArray[np.bool_]:
+            return plain.works[own_numbers(codes)]
+
+        own_closes = None if plain.closes is None else closes
+        return cls(FIRST_CODE, step, plain.states, plain.period, own_closes, plain=plain)
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        """Its states and moves. They need no search: each move of the plain rule gives one."""
+        plain = self.plain.automaton
+        outcomes = np.array([WORKING, FAILED])
+        *later, first = (distinct(_with_outcome(table, outcomes)) for table in plain.tables)
+        states = [np.r_[self.start, first], *later]
+        return tabulate(states, self.step, 2, plain.depth + 1)

@@ -1,0 +1,37 @@
+"""Bound a window's reliability, whatever its chances: each separate stretch of it must work."""
+
+from contextlib import suppress
+from functools import partial
+
+from flint import arb
+
+from consec.chains import routes, structures
+from consec.exact.chances import Components, Dependence
+from consec.exact.sides import Side
+from consec.rules import window_states
+
+_WINDOWS_IN_A_STRETCH = 4
+_FEWEST_STRETCHES = 4
+# It is tried only if it is cheap beside the limit on a chain.
+_MOST_PRODUCTS = 2 * 10**7
+
+
+def _reliability(r: int, k: int, length: int, chances: Components | Dependence) -> arb:
+    chain, structure = structures.line(r, k).chain(length, chances)
+    value = partial(structure.chance, Side.RELIABILITY)
+    return arb(routes.final(chain, value, False, may_compile=True))
+
+
+def at_most(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
+    """Return an exact number that R does not exceed, on a line or a ring. It may be just 1."""
+    period = 1 if isinstance(chances, Dependence) else len(chances.p)
+    length = (_WINDOWS_IN_A_STRETCH * k + period - 1) // period * period
+    if n < _FEWEST_STRETCHES * length or 2 * window_states(r, k) * length > _MOST_PRODUCTS:
+        return arb(1)
+    starts = [chances]
+    if isinstance(chances, Dependence):  # A stretch may follow a working or a failed component.
+        starts = [Dependence((*chances.failing[:2], first)) for first in chances.failing]
+    with suppress(ValueError):
+        best = max(_reliability(r, k, length, each).upper() for each in starts)
+        return (best.min(1) ** (n // length)).upper()
+    return arb(1)
