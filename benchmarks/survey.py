@@ -72,7 +72,7 @@ def _serve(connection: Connection) -> None:
             end = "answered"
         except Exception as error:
             text = str(error)
-            end = "refused" if isinstance(error, ValueError) else "crashed"
+            end = "refused" if isinstance(error, ValueError | TypeError) else "crashed"
         seconds = time.perf_counter() - start
         connection.send(Outcome(question, end, seconds, megabytes("VmHWM"), text))
 

@@ -98,7 +98,7 @@ def _generating_function(
 
 
 def _just_below_the_root(cycle: arb_poly) -> arb:
-    """Return an exact z with C(z) close to 1. log C is convex in log z, which suits Newton."""
+    """Propose an exact z with C(z) just below 1. log C is convex in log z, which suits Newton."""
     slope = cycle.derivative()
     z = arb(1)
     for _ in range(_MOST_NEWTON_STEPS):
@@ -124,9 +124,7 @@ def by_powering(
     success: Outcome, failure: Outcome, k: int, n: int, either: bool, circular: bool
 ) -> arb:
     """Enclose R. Its terms are scaled to stay near 1, as fixed point needs."""
-    work = powering_work(k, n, either)
-    refuse_slow(MAX_PRODUCTS, work, "the number of products")
-    spend(work)
+    spend(powering_work(k, n, either))
     numerator, cycle = _generating_function(success, failure, k, either, circular)
     z = _just_below_the_root(cycle)
     coefficients = _scaled(cycle, z)[1:]
@@ -147,5 +145,6 @@ def enclose(
     fails = by_first_order(success, failure, k, n, either, circular)
     if fails < 0.5 and fails.rel_accuracy_bits() > ctx.prec // 2:
         return 1 - fails, fails
+    refuse_slow(MAX_PRODUCTS, powering_work(k, n, either), "the number of products")
     works = by_powering(success, failure, k, n, either, circular)
     return works, 1 - works

@@ -14,11 +14,12 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 from consec.algorithms import de_moivre, dependent_runs, dispatch, fiduccia
 from consec.algorithms.de_moivre import binomial
 from consec.exact.chances import Components
+from consec.exact.patience import MAX_PRODUCTS, refuse_slow
 from consec.exact.precision import Number, exact_digits
 
 _MOST_EXPECTED_RUNS = 200
 _LEAST_BY_SERIES = 1e-30
-_USUAL_BITS = 600
+_HIGH_PRECISION = 600
 
 
 def _series(k: int, n: int, p: Number, q: Number, most: tuple[int, int], circular: bool) -> Number:
@@ -77,21 +78,23 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     # A run of the rarer outcome at a given place costs at most q^(k-2) of the one-sided R,
     # or q^(k-3) on a circle.
     share = n * q ** (k - 3 if circular else k - 2)
-    # A precision far above the usual is mostly there for terms that cancel.
-    bits = max(min(ctx.prec, _USUAL_BITS), ctx.prec // 8)
+    works, fails = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)
+    # If those terms have cancelled heavily, the precision is there for them and not for the result.
+    has_cancelled = works.rel_accuracy_bits() < 3 * ctx.prec // 4
+    bits = ctx.prec // 8 if has_cancelled and ctx.prec > _HIGH_PRECISION else ctx.prec
     if share < arb(2) ** -bits * p**k:
-        works, fails = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)
         doubt = arb(0, (share * works).upper())
         return works + doubt, fails + doubt
     # The term (i, j) is at most (nc)^i/i! (nd)^j/j! in size, so the tails are those of e^x.
     sizes = n * (q * p**k + p * q**k), n * (p * q) ** k
     # The series cancels down to R, which can be tiny even so if one outcome is nearly sure.
-    one_sided = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)[0]
-    is_tiny = one_sided < _LEAST_BY_SERIES and k * k < n * _MOST_EXPECTED_RUNS
+    is_tiny = works < _LEAST_BY_SERIES and k * k < n * _MOST_EXPECTED_RUNS
     if is_tiny or not sum(sizes) < _MOST_EXPECTED_RUNS:
         if k > 2:  # Independent trials are a case of dependent ones.
             success = dependent_runs.Outcome(first=chance, stay=chance)
             failure = dependent_runs.Outcome(first=1 - chance, stay=1 - chance)
+            work = dependent_runs.powering_work(k, n, either=True)
+            refuse_slow(2 * MAX_PRODUCTS, work, "the number of products")
             works = dependent_runs.by_powering(success, failure, k, n, True, circular)
         else:
             works = _by_powering(k, n, p, q, arb_poly, circular)

@@ -64,18 +64,23 @@ def rough_bits() -> int:
     return max(_FEWEST_ROUGH_BITS, min(MAX_COMPILED_BITS, ctx.prec - _ROUGHNESS))
 
 
-def _advice(least: float, sure: float, allowed: float, bits: int) -> str:
-    """Say how to run what needs `least` products or more, and `sure` at most."""
+def _advice(least: float, sure: float, allowed: float, bits: int, compiles: bool) -> str:
+    """Say how to run what needs `least` products or more, and `sure` at most.
+
+    `compiles` is whether the kernel would be sure to run it, for fewer digits.
+    """
     limit = allowed / patience()
     advice = to_wait(sure / limit, 2 * max(least / limit, 2 * patience()))
     if can_compile(bits) or bits == EVERY_BIT or least > allowed * SPEED_UP:
         return advice
     remedy = "ask for at most 22 digits" if has_numba() else "install numba, for up to 22 digits"
-    return f"{remedy}, which makes the limit {SPEED_UP} times higher; or {advice}"
+    doubt = "" if compiles else " and may be enough"
+    return f"{remedy}, which makes the limit {SPEED_UP} times higher{doubt}; or {advice}"
 
 
 def _advice_for(plan: Plan, bits: int) -> str:
-    return _advice(plan.least, plan.sure, plan.allowed, bits)
+    compiles = plans.in_the_kernel(plan.chain, MAX_COMPILED_BITS + _KERNEL_MARGIN).is_sure
+    return _advice(plan.least, plan.sure, plan.allowed, bits, compiles)
 
 
 def check_work(least: float, bits: int, sure: float) -> None:
@@ -84,7 +89,8 @@ def check_work(least: float, bits: int, sure: float) -> None:
     if least > allowed and can_compile(bits):
         allowed *= SPEED_UP
     if least > allowed:
-        refuse_past(allowed, least, "the number of products", _advice(least, sure, allowed, bits))
+        advice = _advice(least, sure, allowed, bits, compiles=sure <= allowed * SPEED_UP)
+        refuse_past(allowed, least, "the number of products", advice)
 
 
 def plan_for(chain: MarkovChain, bits: int) -> Plan:

@@ -126,8 +126,10 @@ def _rest_by_powers(table: Indices, q: fmpq, n: int, goal: arb, allowed: float) 
             whole = diameter if size == len(sample) else powers.diameter(steps)
             rest = arb(size) if whole == math.inf else _rest_by_hopf(whole, size, steps, n)
             is_cheap = 2 * size * size * steps < TRIAL_SHARE * allowed * _FLOAT_SPEED_UP / 4
-            if rest < goal or not is_cheap:
+            if rest < goal:
                 return rest
+            if not is_cheap:
+                return None
         if diameter < _SMALLEST_DIAMETER:
             return None
     return None
@@ -174,12 +176,13 @@ def by_dominant_root(
         root = routes.perron_root(endless, most_rounds, min(wanted, _ROUGH_ROOT_BITS))
     if root is None:
         return None
-    rest: arb | None = _rest_by_renewal(r, k, n, q, root)
-    if rest is not None and not rest < goal:
+    rest = _rest_by_renewal(r, k, n, q, root)
+    if not rest < goal:
         (table,) = structures.line(r, k).automaton.tables
-        rest = _rest_by_powers(table, q, n, goal, min(allowed, _squaring(chain, bits)[0]))
-    if rest is None or not rest < goal:
-        return None
+        closer = _rest_by_powers(table, q, n, goal, min(allowed, _squaring(chain, bits)[0]))
+        if closer is None:
+            return None
+        rest = closer
     if root.rel_accuracy_bits() < wanted - 2:
         root = routes.perron_root(endless, most_rounds, wanted)
     return None if root is None else root**n * arb(1, rest.upper())

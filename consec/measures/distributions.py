@@ -16,6 +16,9 @@ Lifetimes: TypeAlias = Life | Sequence[Life]
 
 _NEGLIGIBLE_NEGATIVE_MASS = 1e-9
 _INTEGRATION_ERROR = 1e-7  # A cdf that scipy integrates numerically can pass 1 by this much.
+_TAILS_OF_A_STEP = np.array([1e-12, 1e-4, 0.1])
+# A life is narrow if its middle four fifths span less than this share of its length.
+_NARROW = 0.1
 
 
 def _burr_sf(t: Floats, c: Any, d: Any, loc: Any = 0, scale: Any = 1) -> Floats:
@@ -134,6 +137,22 @@ class Lives:
         return np.unique(
             [end for _, life in self.groups for ends in life.support() for end in np.ravel(ends)]
         )
+
+    def steep_parts(self) -> Floats:
+        """Return times across each life that is narrow beside its length, if the lives differ.
+
+        The survival curve may drop there between two points of an integration rule.
+        """
+        found = [np.empty(0)]
+        for _, life in [] if self.shared else self.groups:
+            below, above = ("icdf", "iccdf") if hasattr(life, "ccdf") else ("ppf", "isf")
+            with np.errstate(all="ignore"):
+                early = getattr(life, below)(_TAILS_OF_A_STEP[:, None])
+                late = getattr(life, above)(_TAILS_OF_A_STEP[:, None])
+                is_narrow = late[-1] - early[-1] < _NARROW * early[-1]
+            found.append(np.r_[early, late][:, is_narrow].ravel())
+        times = np.concatenate(found)
+        return np.unique(times[np.isfinite(times)])
 
     def exponential(self) -> tuple[float, float] | None:
         """Return (loc, scale) if all components have the same exponential life."""

@@ -30,6 +30,7 @@ _MEAN_TOLERANCE = 1e-10
 _SMALLEST = 5e-324
 # The curve is integrated in pieces between about these chances of survival, as far as need be.
 _LEVELS = np.array([1 - 1e-12, 1 - 1e-4, 0.97, 0.5, 1e-3, 1e-17, 1e-30, 1e-60, 1e-120, 1e-250])
+_MOST_CUTS = 1000
 _ROUGHLY = 0.05
 _NEGLIGIBLE = 1e-14
 _VALUES_FOR_A_MEAN = 140
@@ -37,7 +38,7 @@ _VALUES_FOR_A_QUANTILE = 20
 _VALUES_FOR_A_SLOPE = 2
 # So many rates of failure share one limit on work.
 _POINTS_OF_A_CURVE = 50
-_INSTEAD = "For survival it is one value for each time"
+_INSTEAD = "survival() needs only one value for each time, and may still answer"
 
 
 def _times(t: ArrayLike) -> Floats:
@@ -117,7 +118,7 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
         return _in_batches(compute, times, width)[()]
 
 
-def _log_hazard(survival: Floats) -> Floats:
+def _log_log(survival: Floats) -> Floats:
     """Return log(-log S), kept finite. It is nearly a straight line in the logarithm of time."""
     return np.log(-np.log(np.clip(survival, _SMALLEST, 1 - 2.0**-53)))
 
@@ -136,7 +137,7 @@ def _quantiles(system: Measurable, lives: Lives, failed: Floats, surviving: Floa
         passed[~early] = works <= most_surviving
         sizes = np.empty(len(times))
         sizes[early] = np.log(fails + _SMALLEST) - np.log(least_failed + _SMALLEST)
-        sizes[~early] = _log_hazard(works) - _log_hazard(most_surviving)
+        sizes[~early] = _log_log(works) - _log_log(most_surviving)
         return np.where(passed, abs(sizes), -abs(sizes) - _SMALLEST)
 
     return first_times(margins, len(failed), lives.typical())
@@ -202,7 +203,7 @@ class _Survival:
         """Return times at which it is roughly at these levels."""
 
         def margins(times: Floats, which: Indices) -> Floats:
-            return _log_hazard(self(times)) - _log_hazard(levels[which])
+            return _log_log(self(times)) - _log_log(levels[which])
 
         return rough_times(margins, len(levels), self.lives.typical(), _ROUGHLY)
 
@@ -211,8 +212,10 @@ def _marks(survival: _Survival) -> tuple[Floats, float]:
     """Return times that part the curve up to where t S(t) is negligible, and about its median."""
     marks = survival.marks(_LEVELS)
     median = marks[_LEVELS == 0.5][0]
+    is_finite = np.isfinite(marks)
+    heights = np.full(len(marks), np.inf)
     with np.errstate(over="ignore", invalid="ignore"):
-        heights = marks * _LEVELS / median
+        heights[is_finite] = marks[is_finite] * survival(marks[is_finite]) / median
     is_negligible = heights < _NEGLIGIBLE * heights[np.isfinite(heights)].max(initial=0)
     last = np.flatnonzero(~is_negligible)[-1] + 1
     if last == len(marks):
@@ -228,7 +231,8 @@ def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> f
     marks, median = _marks(survival)
     first = max(marks[0], median * 1e-13)
     corners = lives.corners()
-    cuts = np.r_[first, marks, corners if len(corners) <= 1000 else []]
+    steep = lives.steep_parts()
+    cuts = np.concatenate([[first], marks, *(x for x in (corners, steep) if len(x) <= _MOST_CUTS)])
     cuts = np.unique(np.log(np.clip(cuts, first, marks[-1]) / median))
     known: dict[float, float] = {}
 

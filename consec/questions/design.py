@@ -147,7 +147,7 @@ def required_p(
     linked = system if links is None else system.with_links(links)
     goal = probability(target, "target")
     digits = whole(digits, "digits", 1, 1000)
-    instead = "For the reliability at a p of your choice it is one value"
+    instead = "The reliability at a given p needs only one value, and may still be answered"
     with metered("required_p", _VALUES_FOR_A_DESIGN, instead):
         return _least_p(linked, goal, digits, target)
 

@@ -28,6 +28,7 @@ OneOrMany: TypeAlias = Any
 AT_MOST = Side.RELIABILITY
 MORE_THAN = Side.UNRELIABILITY
 _SPARE_BITS = 64
+_INSTEAD = "cdf() needs only one value, and may still answer"
 
 
 def _is_infinite(value: object) -> bool:
@@ -163,7 +164,11 @@ class Distribution(ABC):
         found = None
         if level < 1:
             guess = self._guess(level)
-            with metered("a quantile", self._values_for_a_quantile, "For the cdf it is one value"):
+            with metered(
+                "a quantile",
+                self._values_for_a_quantile,
+                _INSTEAD,
+            ):
                 found = first_true_near(reaches, guess, least, int(min(greatest, MAX_SIZE)))
         if found is None:
             raise ValueError(

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import ClassVar
 
 import mpmath
 from flint import arb, ctx, fmpq
@@ -16,6 +18,7 @@ from consec.chains.markov_chain import Vector, vector
 from consec.exact.chances import Components, Dependent
 from consec.exact.comparisons import first_true, reaches
 from consec.exact.inputs import Real, flag, probability, refuse_past, shown, whole
+from consec.exact.patience import SPEED_UP
 from consec.exact.precision import (
     Number,
     Result,
@@ -24,6 +27,7 @@ from consec.exact.precision import (
     exact_digits,
     log,
     result_bits,
+    working_precision,
 )
 from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
@@ -37,6 +41,10 @@ MAX_EXACT_MOMENT_N = 2000
 MAX_DEPENDENT_EXACT_N = 600
 # A shorter run of dependent trials is left to the chain, which then checks the recurrence.
 _SHORTEST_RENEWING_RUN = 4
+# Up to this many products of balls, the recurrence is used without a look at the chain.
+_LITTLE_WORK = 2 * 10**5
+# Below this working precision, a comparison is likely to be settled by a rough ball.
+_PRECISION_FOR_ROUGH = 400
 # The support is found on so few trials, since it then only moves with n.
 _FEW_TRIALS = 8
 
@@ -75,6 +83,8 @@ class LongestRun(Distribution):
     p: Real | Dependent
     either: bool = False
     circular: bool = False
+    # Its guess is seldom far out.
+    _values_for_a_quantile: ClassVar[int] = 5
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -109,9 +119,24 @@ class LongestRun(Distribution):
         chances = trials.first, trials.after_success, trials.after_failure
         return _SHORTEST_RENEWING_RUN <= k <= self.n and all(0 < chance < 1 for chance in chances)
 
+    def _suits_the_chain(self, k: int, may_compile: bool) -> bool:
+        """Whether the recurrence is slow for a run of k, and a chain that settles is quicker."""
+        powering = dependent_runs.powering_work(k, self.n, self.either)
+        if powering < _LITTLE_WORK or self._first_order(k - 1).rel_accuracy_bits() > ctx.prec // 2:
+            return False
+        states = 2 * k if self.either else k
+        settling = 16 * k * (states**2 if self.circular else states)
+        return settling / (SPEED_UP if may_compile and routes.can_compile(0) else 1) < powering
+
     def _of_dependent_trials(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
-        if not exact and self._renews(k):
-            return dependent_runs.enclose(*self._outcomes, k, self.n, self.either, self.circular)
+        if exact or not self._renews(k):
+            return self._by_the_chain(k, exact, may_compile)
+        if self._suits_the_chain(k, may_compile):
+            with suppress(ValueError):
+                return self._by_the_chain(k, exact, may_compile)
+        return dependent_runs.enclose(*self._outcomes, k, self.n, self.either, self.circular)
+
+    def _by_the_chain(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
         chances = self._trials.chances()
         if not self.either:
             run, no_run = Window(k, k, self.n, self.circular, "G").pair(chances, exact, may_compile)
@@ -162,9 +187,15 @@ class LongestRun(Distribution):
         return 3 * self.n.bit_length()
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
-        if not self._trials.are_independent and not self.either and not self._renews(m + 1):
+        if not self._trials.are_independent and not self.either:
             window = Window(m + 1, m + 1, self.n, self.circular, "G")
-            return window._chance(Request(side.opposite, self._trials.chances(), bits, exact))
+            request = Request(side.opposite, self._trials.chances(), bits, exact)
+            if not self._renews(m + 1):
+                return window._chance(request)
+            # A window solves even a ring by its line's chain.
+            with working_precision(bits + self._spare_bits()), suppress(ValueError):
+                if replace(self, circular=False)._suits_the_chain(m + 1, routes.can_compile(bits)):
+                    return window._chance(request)
         return answer(lambda exact: self.pair(m, exact)[side], bits, exact, self._spare_bits())
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
@@ -180,7 +211,7 @@ class LongestRun(Distribution):
         return min(m, few - 3) in self._possible
 
     def _reaches(self, m: int, level: fmpq) -> bool:
-        return reaches(lambda exact: self.pair(m, exact, ctx.prec < 400), level)
+        return reaches(lambda exact: self.pair(m, exact, ctx.prec < _PRECISION_FOR_ROUGH), level)
 
     def _persistence(self) -> fmpq:
         """Return the greatest chance that a run which counts goes on."""

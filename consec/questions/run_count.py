@@ -43,8 +43,8 @@ COUNTINGS = ("nonoverlapping", "overlapping", "maximal")
 _AFTER_FAILURE = 0
 _AFTER_SUCCESS = 2
 _FIRST = 4
-_ROUGH_BITS = 600
-_ROUGH_MOMENT_BITS = 200
+_PRECISION_FOR_ROUGH = 600
+_PRECISION_FOR_ROUGH_MOMENTS = 200
 _BITS_FOR_A_GUESS = 128
 # A term of the series, and setting a chain up, take about as long as so many products of balls.
 _PRODUCTS_A_TERM = 8
@@ -83,12 +83,16 @@ class RunCount(Distribution):
     counting: str = "nonoverlapping"
     # One chain gives the cdf at every count that it reaches.
     _values_for_a_quantile: ClassVar[int] = 1
-    _shared: ClassVar[_Shared | None] = None
 
     def __post_init__(self) -> None:
         vars(self).update(k=whole(self.k, "k", 1), n=whole(self.n, "n"))
         one_of(self.counting, "counting", COUNTINGS)
         Trials.of(self.p)
+
+    @property
+    def _shared(self) -> _Shared | None:
+        """What it keeps from one value to the next, if it is a copy made by `_sharing`."""
+        return vars(self).get("_kept")
 
     @property
     def _trials(self) -> Trials:
@@ -195,7 +199,7 @@ class RunCount(Distribution):
         bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, arb(p), arb(1 - p))
         work = self._series_work(m)
         values = 1 if self._shared is None else max(1, self._shared.values)
-        is_worth_compiling = work * values > _PRODUCTS_A_CHAIN and ctx.prec < _ROUGH_BITS
+        is_worth_compiling = work * values > _PRODUCTS_A_CHAIN and ctx.prec < _PRECISION_FOR_ROUGH
         may_compile = is_worth_compiling and routes.can_compile(0)
         by_the_chain = self._chain_work(m, may_compile)
         if by_the_chain <= MAX_PRODUCTS * patience():
@@ -260,7 +264,7 @@ class RunCount(Distribution):
     def _sharing(self, values: int) -> RunCount:
         """Return a copy that keeps its chain, since that gives every count that it reaches."""
         sharing = copy(self)
-        vars(sharing)["_shared"] = _Shared(values)
+        vars(sharing)["_kept"] = _Shared(values)
         return sharing
 
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
@@ -282,7 +286,7 @@ class RunCount(Distribution):
             at_most, more = routes.final(self._chain(m + 1), sides, True)
             return at_most, more
         solution = self._solution(m, ahead=1 + m // 16)  # A search may go on upwards.
-        if ctx.prec < _ROUGH_BITS:
+        if ctx.prec < _PRECISION_FOR_ROUGH:
             at_most, more = solution.rough_ball(sides)
         else:
             at_most, more = solution.ball(sides)
@@ -318,5 +322,7 @@ class RunCount(Distribution):
             mean, pairs = run_counts.moments(self.counting, self.k, self.n, p, q)
         else:
             chain = self._chain(3, may_skip=True)
-            _, mean, pairs = routes.final(chain, self._levels, exact, ctx.prec < _ROUGH_MOMENT_BITS)
+            _, mean, pairs = routes.final(
+                chain, self._levels, exact, ctx.prec < _PRECISION_FOR_ROUGH_MOMENTS
+            )
         return mean, 2 * pairs + mean - mean**2

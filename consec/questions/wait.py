@@ -40,8 +40,8 @@ from consec.questions.distribution import Distribution
 from consec.questions.outcomes import read_outcomes
 from consec.rules import Rule, Within
 
-_ROUGH_BITS = 600
-_ROUGH_MOMENT_BITS = 200
+_PRECISION_FOR_ROUGH = 600
+_PRECISION_FOR_ROUGH_MOMENTS = 200
 _LONGEST_CHAINED_RUN = 12
 _FEW_STATES = 2000
 # A value, and a step of a chain, take at least as long as so many products of balls.
@@ -258,7 +258,7 @@ class Wait(Distribution):
             waiting, ended = dispatch.pair(k, m, components, False, exact)
             return ended, waiting
         # The cdf's next step may be as small as 1/m, which the compiled route must be able to see.
-        may_compile = ctx.prec < _ROUGH_BITS and m < 10**18
+        may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < 10**18
         ended, waiting = routes.final(self._lumped_chain(m), self._sides, exact, may_compile)
         return (ended, waiting) if exact else (arb(ended), arb(waiting))
 
@@ -294,7 +294,7 @@ class Wait(Distribution):
 
     @cached_property
     def _rough_visits(self) -> tuple[Vector, arb] | None:
-        with working_precision(_ROUGH_MOMENT_BITS):
+        with working_precision(_PRECISION_FOR_ROUGH_MOMENTS):
             return routes.rough_visits(self._chain(MAX_SIZE))
 
     def _visits(self, exact: bool) -> tuple[Sequence[Number] | Vector, Number]:
@@ -305,7 +305,7 @@ class Wait(Distribution):
         chain = self._chain(MAX_SIZE)
         # Elimination suits states that stand nearly in a row, as a run's or a word's do.
         is_bushy = chain.size > max(_FEW_STATES, 10 * chain.depth)
-        if is_bushy and ctx.prec < _ROUGH_MOMENT_BITS and self._rough_visits is not None:
+        if is_bushy and ctx.prec < _PRECISION_FOR_ROUGH_MOMENTS and self._rough_visits is not None:
             return self._rough_visits
         found = elimination.visits(self._table, [arb(x) for x in self._possible.values()])
         if found:

@@ -44,7 +44,7 @@ _MOST_FLOAT_PRODUCTS = 2 * 10**6
 _FLOAT_PRODUCTS_A_VALUE = 3 * 10**5
 _FLOATS_AT_ONCE = 10**6
 # Below this working precision, a comparison is likely to be settled by the compiled route.
-_ROUGH_BITS = 400
+_PRECISION_FOR_ROUGH = 400
 # `is_narrow` asks for 16 more bits, so this is about two digits.
 _FEW_BITS = -10
 _MOST_DIGITS_ADVISED = 30
@@ -289,7 +289,7 @@ class Chained(CoherentSystem):
 
     def rough_pair(self, components: Components | Dependence, exact: bool) -> Pair:
         """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
-        return self.pair(components, exact, quick=ctx.prec < _ROUGH_BITS)
+        return self.pair(components, exact, quick=ctx.prec < _PRECISION_FOR_ROUGH)
 
     def bounding_pair(self, components: Components, exact: bool) -> Pair:
         """Return `rough_pair`, or where that is refused any balls that are known, however wide."""

@@ -34,7 +34,7 @@ _MAX_FLOAT_N = 10**6
 # A proved value takes about as long as this many steps in floats, and so many more for each state.
 _FLOAT_STEPS_A_VALUE = 3 * 10**6
 _FLOAT_STEPS_A_STATE = 8000
-_ROUGH_BITS = 400
+_PRECISION_FOR_ROUGH = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ class LinkedNetwork(CoherentSystem):
 
     def rough_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
         """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
-        return self._pair(components, exact, ctx.prec < _ROUGH_BITS)
+        return self._pair(components, exact, ctx.prec < _PRECISION_FOR_ROUGH)
 
     def _at_most(self, nodes: Components) -> arb:
         """Bound R by that of the line in which a node needs just any link into it."""

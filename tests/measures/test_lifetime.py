@@ -214,3 +214,18 @@ def test_a_slope_from_rough_values(monkeypatch, system, q):
     monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: True)
     monkeypatch.setattr(slopes, "_from_a_tiny_step", None)
     assert slopes.relative_slope(system, 1 - q, q) == close(expected, 1e-11)
+
+
+@pytest.mark.parametrize("shape", [1.03, 1.035])
+def test_a_tail_too_heavy_for_nine_digits_is_refused(shape):
+    with pytest.raises(ValueError, match="too heavy"):
+        Linear(1, 1).mttf(stats.pareto(shape))
+
+
+@pytest.mark.parametrize("start", [0.1, 1, 2, 5])
+@pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-7])
+def test_a_narrow_life_among_wide_ones(start, width):
+    lives = [stats.expon(), stats.expon(start, width)]
+    shorter = 1 - math.exp(-start) / (1 + width)
+    assert Linear(1, 2).mttf(lives) == close(shorter)
+    assert Linear(2, 2).mttf(lives) == close(1 + start + width - shorter)

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Dependent, LongestRun, RunCount, Wait
-from consec.algorithms import dispatch, run_moments
+from consec.algorithms import dependent_runs, dispatch, run_moments
 from consec.chains import elimination, kernel, routes
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
@@ -136,3 +136,14 @@ def test_the_kernel_adds_up_a_waits_visits(monkeypatch, chance):
     compiled = Wait(*arguments)
     found = [compiled.mean(), compiled.var(), *compiled.first()]
     assert all(agree(a, b, 15) for a, b in zip(found, expected, strict=True))
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_very_many_dependent_trials_are_left_to_a_chain_that_settles(monkeypatch, circular):
+    chances = Dependent("0.6", "0.2")
+    monkeypatch.setattr("consec.questions.longest_run._LITTLE_WORK", 10**12)
+    by_recurrence = LongestRun(10**30, chances, circular=circular).cdf(130)
+    monkeypatch.setattr("consec.questions.longest_run._LITTLE_WORK", 0)
+    monkeypatch.setattr(dependent_runs, "by_powering", None)
+    assert agree(LongestRun(10**30, chances, circular=circular).cdf(130), by_recurrence, 15)
+    assert LongestRun(10**100, Dependent("0.5", "0.2")).median() == 330
