@@ -147,15 +147,15 @@ def _squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
     return chain.squaring, False
 
 
-def _may_be_long_enough(r: int, k: int, n: int, q: fmpq, goal: arb, allowed: float) -> bool:
-    """Whether the root is worth finding: whether either bound on the rest might then serve."""
+def _is_likely_to_renew(r: int, k: int, n: int, q: fmpq, goal: arb) -> bool:
+    """Guess whether `_rest_by_renewal` will be below `goal`, before the root is known."""
     size = window_states(r, k)
-    if 4 * k * size * size < allowed * _FLOAT_SPEED_UP:
-        return True
     root = arb(1)
     if size <= _MOST_STATES_ON_TRIAL:
-        log_lower, _ = short_windows.log_bounds(r, k, n, arb(1 - q), arb(q))
-        root = (log_lower / n).exp().max(arb(1 - q))
+        shorter, longer = (
+            short_windows.chances(r, k, length, arb(1 - q), arb(q))[0] for length in (k, 2 * k)
+        )
+        root = (longer / shorter).root(k).max(arb(1 - q))
     return size <= _MOST_STATES and bool(_rest_by_renewal(r, k, n, q, root) < goal)
 
 
@@ -164,11 +164,16 @@ def by_dominant_root(
 ) -> arb | None:
     """Enclose R to about `bits`; or return None if the ring is too short, for the work allowed."""
     goal = arb(2) ** -bits
-    if not _may_be_long_enough(r, k, n, q, goal, allowed):
-        return None
-    chain = _line_chain(r, k, n, q)
+    size = window_states(r, k)
     # A line that takes many more than n steps to settle has a ring that is too short.
     most_rounds = min(_MOST_ROUNDS, 8 * n + 100 * k)
+    if not _is_likely_to_renew(r, k, n, q, goal):
+        if 4 * k * size * size > allowed * _FLOAT_SPEED_UP:
+            return None
+        # The root may then be found in vain, so it gets no more than a trial.
+        on_trial = 2 * TRIAL_SHARE * MAX_PRODUCTS * SPEED_UP * patience() / (2 * size)
+        most_rounds = min(most_rounds, int(on_trial))
+    chain = _line_chain(r, k, n, q)
     endless = replace(chain, steps=10**18)
     wanted = bits + n.bit_length()
     # Many digits of the root are costly, so they wait until it is known to dominate.
