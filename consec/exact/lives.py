@@ -46,6 +46,10 @@ class Remaining:
         """Return the density of failing at a further t."""
         return np.asarray(np.exp(self.life.logpdf(self.age + t) - self.life.logsf(self.age)))
 
+    def iccdf(self, surviving: Floats) -> Floats:
+        """Return the further time that it survives with each of these chances."""
+        return np.asarray(self.life.isf(surviving * self.life.sf(self.age)) - self.age)
+
     def median(self) -> float:
         """Return the median of what is left, or of a new life if a float cannot tell."""
         left = float(self.life.isf(self.life.sf(self.age) / 2)) - self.age

@@ -16,7 +16,7 @@ Lifetimes: TypeAlias = Life | Sequence[Life]
 
 _NEGLIGIBLE_NEGATIVE_MASS = 1e-9
 _INTEGRATION_ERROR = 1e-7  # A cdf that scipy integrates numerically can pass 1 by this much.
-_TAILS_OF_A_STEP = np.array([1e-12, 1e-4, 0.1])
+_ACROSS_A_STEP = np.array([1 - 1e-12, 1 - 1e-4, 0.9, 0.1, 1e-4, 1e-12])
 # A life is narrow if its middle four fifths span less than this share of its length.
 _NARROW = 0.1
 
@@ -145,12 +145,13 @@ class Lives:
         """
         found = [np.empty(0)]
         for _, life in [] if self.shared else self.groups:
-            below, above = ("icdf", "iccdf") if hasattr(life, "ccdf") else ("ppf", "isf")
-            with np.errstate(all="ignore"):
-                early = getattr(life, below)(_TAILS_OF_A_STEP[:, None])
-                late = getattr(life, above)(_TAILS_OF_A_STEP[:, None])
-                is_narrow = late[-1] - early[-1] < _NARROW * early[-1]
-            found.append(np.r_[early, late][:, is_narrow].ravel())
+            # Another life may have no inverse, or only a slow and fragile one.
+            inverse = life.isf if _standard_name(life) else getattr(life, "iccdf", None)
+            if inverse is not None:
+                with np.errstate(all="ignore"):
+                    across = inverse(_ACROSS_A_STEP[:, None])
+                    early, late = across[2:4]
+                    found.append(across[:, late - early < _NARROW * early].ravel())
         times = np.concatenate(found)
         return np.unique(times[np.isfinite(times)])
 

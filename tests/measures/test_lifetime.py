@@ -10,7 +10,7 @@ from scipy import stats
 from consec import Circular, Grid, Linear, Network, Window
 from consec.chains import routes
 from consec.exact.chances import Components
-from consec.exact.lives import Part
+from consec.exact.lives import Part, Remaining
 from consec.measures import lifetime, slopes
 
 SYSTEMS = [layout(k, 6, kind) for layout in (Linear, Circular) for kind in "FG" for k in (1, 3)]
@@ -229,3 +229,21 @@ def test_a_narrow_life_among_wide_ones(start, width):
     shorter = 1 - math.exp(-start) / (1 + width)
     assert Linear(1, 2).mttf(lives) == close(shorter)
     assert Linear(2, 2).mttf(lives) == close(1 + start + width - shorter)
+
+
+def test_unequal_lives_need_no_inverse():
+    class Plain:
+        def __getattr__(self, name):
+            if name not in ("ccdf", "cdf", "pdf", "median", "support"):
+                raise AttributeError(name)
+            return getattr(stats.expon(), "sf" if name == "ccdf" else name)
+
+    assert Linear(1, 2).mttf([Plain(), stats.expon()]) == close(0.5)
+
+
+def test_a_narrow_life_that_has_aged():
+    aged = Remaining(stats.weibull_min(2000, scale=3), 1.0)
+    assert aged.ccdf(aged.iccdf(np.array([0.9, 1e-4]))) == close([0.9, 1e-4])
+    assert Linear(1, 2).mttf([aged, stats.expon()]) == close(
+        Linear(1, 2).mttf([stats.weibull_min(2000, loc=-1, scale=3), stats.expon()])
+    )
