@@ -36,9 +36,7 @@ class FixedPointRing:
         scaled = [a * self.unit for a in coefficients]
         rounded = [_ceiling(a.lower()) for a in scaled]
         self.modulus = fmpz_poly([-a for a in reversed(rounded)] + [self.unit])
-        self.modulus_error = sum(
-            (_ceiling(abs(a - r).upper()) for a, r in zip(scaled, rounded, strict=True)), fmpz(0)
-        )
+        self.modulus_error = _distance(scaled, rounded)
         self.inverse = self._reversed_inverse(fmpz_poly([self.unit] + [-a for a in rounded]))
         self.one = Residue(fmpz_poly([self.unit]), fmpz(0))
         self.x = self._reduce(fmpz_poly([0, self.unit]), fmpz(0))
@@ -67,8 +65,7 @@ class FixedPointRing:
         """Return the residue of a polynomial of degree at most 2k."""
         scaled = [a * self.unit for a in coefficients]
         rounded = [_ceiling(a.mid()) for a in scaled]
-        errors = (_ceiling(abs(a - r).upper()) for a, r in zip(scaled, rounded, strict=True))
-        return self._reduce(fmpz_poly(rounded), sum(errors, fmpz(0)))
+        return self._reduce(fmpz_poly(rounded), _distance(scaled, rounded))
 
     def multiply(self, a: Residue, b: Residue) -> Residue:
         """Return the reduced product."""
@@ -79,6 +76,12 @@ class FixedPointRing:
     def coefficients(self, residue: Residue) -> list[arb]:
         """Return a ball for each coefficient."""
         return [arb(residue.poly[i], residue.error) / self.unit for i in range(self.order)]
+
+
+def _distance(balls: Sequence[arb], rounded: Sequence[fmpz]) -> fmpz:
+    """Bound the 1-norm of what rounding has changed."""
+    errors = (_ceiling(abs(a - r).upper()) for a, r in zip(balls, rounded, strict=True))
+    return sum(errors, fmpz(0))
 
 
 def _ceiling(exact: arb) -> fmpz:

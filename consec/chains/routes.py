@@ -36,6 +36,8 @@ _WORTH_LOADING = 5 * 10**5
 _WORTH_CALLING = 2000
 # Corrections in balls can take an eigenvalue this far beyond the kernel's own bits.
 _MOST_CORRECTED_BITS = 400
+# Below this working precision, a comparison is likely to be settled by a rough ball.
+PRECISION_FOR_ROUGH = 400
 _FEWEST_ROUGH_BITS = 44
 # A rough ball may have this many bits fewer than the working precision.
 _ROUGHNESS = 88

@@ -29,7 +29,7 @@ _MOST_ROUNDS = 10**5
 _ROUGH_ROOT_BITS = 92
 _MOST_BITS = 2000
 # `enclose` is asked for about this many bits more than the result has.
-_SPARE_BITS = 20
+SPARE_BITS = 20
 # Finding a root takes at least about this many products of balls.
 _LITTLE_WORK = 3000
 # So many columns of a power are found together. The first lot shows what the others will need.
@@ -220,7 +220,7 @@ def enclose(r: int, k: int, n: int, q: fmpq, bits: int, needs_u: bool) -> tuple[
 
     It gives None if that is past the limit, or if the ring's own chain is quicker.
     """
-    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - _SPARE_BITS))
+    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - SPARE_BITS))
     if needs_u:
         bits += _bits_lost(r, k, n, q)
     if allowed < _LITTLE_WORK or bits > _MOST_BITS:
@@ -243,7 +243,7 @@ def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
     if stepping <= MAX_PRODUCTS * patience():
         return
     wanted = ctx.prec if bits == routes.EVERY_BIT else bits
-    wanted += _SPARE_BITS + _bits_lost(r, k, n, q)
+    wanted += SPARE_BITS + _bits_lost(r, k, n, q)
     sure = min(stepping, _squaring_work(r, k, n, q, wanted))
     if wanted < _MOST_BITS and sure < math.inf:
         refuse_slow(MAX_PRODUCTS, sure, "the number of products")

@@ -181,36 +181,25 @@ def _exact_mean(system: Measurable, lives: Lives) -> Fraction:
     return to_fraction(loc * counts[-1] + scale * waits)
 
 
-class _Survival:
-    """The chance that a system which worked when new still does. It remembers what it finds."""
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Return the same function of a row of points, which computes each point only once."""
+    known: dict[float, float] = {}
 
-    def __init__(self, system: Measurable, lives: Lives, when_new: float) -> None:
-        self.system = system
-        self.lives = lives
-        self.when_new = when_new
-        self._known: dict[float, float] = {}
+    def remembered(points: Floats) -> Floats:
+        new = sorted(set(points.tolist()) - set(known))
+        known.update(zip(new, function(np.array(new)), strict=True))
+        return np.array([known[point] for point in points.tolist()])
 
-    def afresh(self, times: Floats) -> Floats:
-        """Return it at many times, without remembering them."""
-        return _chance(self.system, self.lives, times, Side.RELIABILITY) / self.when_new
-
-    def __call__(self, times: Floats) -> Floats:
-        new = sorted(set(times.tolist()) - set(self._known))
-        self._known.update(zip(new, self.afresh(np.array(new)), strict=True))
-        return np.array([self._known[t] for t in times.tolist()])
-
-    def marks(self, levels: Floats) -> Floats:
-        """Return times at which it is roughly at these levels."""
-
-        def margins(times: Floats, which: Indices) -> Floats:
-            return _log_log(self(times)) - _log_log(levels[which])
-
-        return rough_times(margins, len(levels), self.lives.typical(), _ROUGHLY)
+    return remembered
 
 
-def _marks(survival: _Survival) -> tuple[Floats, float]:
+def _marks(survival: Callable[[Floats], Floats], typical: float) -> tuple[Floats, float]:
     """Return times that part the curve up to where t S(t) is negligible, and about its median."""
-    marks = survival.marks(_LEVELS)
+
+    def margins(times: Floats, which: Indices) -> Floats:
+        return _log_log(survival(times)) - _log_log(_LEVELS[which])
+
+    marks = rough_times(margins, len(_LEVELS), typical, _ROUGHLY)
     median = marks[_LEVELS == 0.5][0]
     is_finite = np.isfinite(marks)
     heights = np.full(len(marks), np.inf)
@@ -227,24 +216,27 @@ def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> f
     """Integrate the survival curve over the logarithm of time, in pieces between its quantiles."""
     from scipy.integrate import cubature
 
-    survival = _Survival(system, lives, when_new)
-    marks, median = _marks(survival)
+    def survival(times: Floats) -> Floats:
+        """Return the chance that a system which worked when new still does."""
+        return _chance(system, lives, times, Side.RELIABILITY) / when_new
+
+    marks, median = _marks(_remembering(survival), lives.typical())
     first = max(marks[0], median * 1e-13)
-    corners = lives.corners()
-    steep = lives.steep_parts()
-    cuts = np.concatenate([[first], marks, *(x for x in (corners, steep) if len(x) <= _MOST_CUTS)])
+    cuts = np.r_[first, marks]
+    for kinks in (lives.corners(), lives.steep_parts()):
+        if len(kinks) <= _MOST_CUTS:
+            cuts = np.r_[cuts, kinks]
     cuts = np.unique(np.log(np.clip(cuts, first, marks[-1]) / median))
-    known: dict[float, float] = {}
+
+    @_remembering
+    def sum_of_pieces(shares: Floats) -> Floats:
+        """Return the sum over all the pieces, each mapped onto [0, 1]."""
+        times = np.exp(cuts[:-1] + np.outer(shares, np.diff(cuts)))
+        return np.asarray((survival(median * times) * times) @ np.diff(cuts))
 
     def pieces(x: Floats) -> Floats:
-        """Return the sum over all the pieces, each mapped onto [0, 1]."""
         # The rule asks for each point again when it estimates its error, to within a last place.
-        points = np.round(x[:, 0], 14).tolist()
-        new = sorted(set(points) - set(known))
-        times = np.exp(cuts[:-1] + np.outer(new, np.diff(cuts)))
-        sums = (survival.afresh(median * times) * times) @ np.diff(cuts)
-        known.update(zip(new, sums, strict=True))
-        return np.array([known[point] for point in points])
+        return sum_of_pieces(np.round(x[:, 0], 14))
 
     result = cubature(pieces, [0], [1], rtol=_MEAN_TOLERANCE, atol=1e-15, max_subdivisions=2000)
     if result.status != "converged":

@@ -43,8 +43,6 @@ MAX_DEPENDENT_EXACT_N = 600
 _SHORTEST_RENEWING_RUN = 4
 # Up to this many products of balls, the recurrence is used without a look at the chain.
 _LITTLE_WORK = 2 * 10**5
-# Below this working precision, a comparison is likely to be settled by a rough ball.
-_PRECISION_FOR_ROUGH = 400
 # The support is found on so few trials, since it then only moves with n.
 _FEW_TRIALS = 8
 
@@ -211,7 +209,9 @@ class LongestRun(Distribution):
         return min(m, few - 3) in self._possible
 
     def _reaches(self, m: int, level: fmpq) -> bool:
-        return reaches(lambda exact: self.pair(m, exact, ctx.prec < _PRECISION_FOR_ROUGH), level)
+        return reaches(
+            lambda exact: self.pair(m, exact, ctx.prec < routes.PRECISION_FOR_ROUGH), level
+        )
 
     def _persistence(self) -> fmpq:
         """Return the greatest chance that a run which counts goes on."""

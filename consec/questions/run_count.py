@@ -184,8 +184,6 @@ class RunCount(Distribution):
 
     def _series_work(self, m: int) -> float:
         """Return about the products of balls in the series at m; infinity if it does not serve."""
-        if not self._trials.are_independent:
-            return math.inf
         expected_runs = self._expected_runs()
         terms = run_counts.series_work(self.counting, self.k, self.n, m + 1, expected_runs)
         terms *= max(1, (ctx.prec + 3 * expected_runs) / 1000)

@@ -39,10 +39,10 @@ from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
 from consec.questions.outcomes import read_outcomes
 from consec.rules import Rule, Within
+from consec.systems.windows import LONGEST_CHAINED_RUN
 
 _PRECISION_FOR_ROUGH = 600
 _PRECISION_FOR_ROUGH_MOMENTS = 200
-_LONGEST_CHAINED_RUN = 12
 _FEW_STATES = 2000
 # A value, and a step of a chain, take at least as long as so many products of balls.
 _PRODUCTS_A_VALUE = 1500
@@ -241,7 +241,7 @@ class Wait(Distribution):
     @property
     def _is_a_long_run(self) -> bool:
         """A short run is left to the chain, which then checks the methods for lines."""
-        return self._as_a_line is not None and self._as_a_line[0] > _LONGEST_CHAINED_RUN
+        return self._as_a_line is not None and self._as_a_line[0] > LONGEST_CHAINED_RUN
 
     @cached_property
     def _as_a_line(self) -> tuple[int, Components] | None:

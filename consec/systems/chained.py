@@ -13,7 +13,7 @@ from mpmath.libmp import prec_to_dps
 
 from consec.algorithms import dispatch
 from consec.algorithms.pivots import Cases, Component
-from consec.chains import pivots, routes
+from consec.chains import pivots, routes, traces
 from consec.chains.automaton import SINK, Vector
 from consec.chains.markov_chain import MarkovChain, vector
 from consec.chains.rounding import rounded_ball
@@ -43,8 +43,6 @@ _MOST_FLOAT_STATES = 20_000
 _MOST_FLOAT_PRODUCTS = 2 * 10**6
 _FLOAT_PRODUCTS_A_VALUE = 3 * 10**5
 _FLOATS_AT_ONCE = 10**6
-# Below this working precision, a comparison is likely to be settled by the compiled route.
-_PRECISION_FOR_ROUGH = 400
 # `is_narrow` asks for 16 more bits, so this is about two digits.
 _FEW_BITS = -10
 _MOST_DIGITS_ADVISED = 30
@@ -181,7 +179,7 @@ class Chained(CoherentSystem):
         if pair is not None or not isinstance(own, Components):
             return pair
         own_sides = [side.in_the_f_system(self.kind) for side in sides]
-        pair = self._by_a_smaller_chain(own, own_sides, bits + 20)
+        pair = self._by_a_smaller_chain(own, own_sides, bits + traces.SPARE_BITS)
         if pair is None or not all(is_narrow(pair[side], bits) for side in own_sides):
             return None
         return _in_kind(pair, self.kind)
@@ -289,7 +287,7 @@ class Chained(CoherentSystem):
 
     def rough_pair(self, components: Components | Dependence, exact: bool) -> Pair:
         """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
-        return self.pair(components, exact, quick=ctx.prec < _PRECISION_FOR_ROUGH)
+        return self.pair(components, exact, quick=ctx.prec < routes.PRECISION_FOR_ROUGH)
 
     def bounding_pair(self, components: Components, exact: bool) -> Pair:
         """Return `rough_pair`, or where that is refused any balls that are known, however wide."""
@@ -302,13 +300,11 @@ class Chained(CoherentSystem):
             return pair
 
     def _underflows(self, components: Components) -> Side | None:
-        own = self._of_the_f_system(components)
-        if self._certain(components) is None and isinstance(own, Components):
-            for enclosure in self._enclosures(own):
-                pair = enclosure()
-                if pair is not None and pair[0] < UNDERFLOW:
-                    return Side.RELIABILITY.in_the_f_system(self.kind)
-        return None
+        if self._certain(components) is not None:
+            return None
+        pair = self._enclosed(components, [], 0)
+        side = Side.RELIABILITY.in_the_f_system(self.kind)
+        return side if pair is not None and pair[side] < UNDERFLOW else None
 
     def _stepped(self, working: Vector, failed: Vector, stay: Vector, one: Number) -> Pair:
         """Return (R, U) for columns of weights, in any numbers. A row is a component, or all."""

@@ -34,7 +34,6 @@ _MAX_FLOAT_N = 10**6
 # A proved value takes about as long as this many steps in floats, and so many more for each state.
 _FLOAT_STEPS_A_VALUE = 3 * 10**6
 _FLOAT_STEPS_A_STATE = 8000
-_PRECISION_FOR_ROUGH = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +125,7 @@ class LinkedNetwork(CoherentSystem):
 
     def rough_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
         """Return `pair`, whose balls may have only 18 to 27 digits if that is quicker."""
-        return self._pair(components, exact, ctx.prec < _PRECISION_FOR_ROUGH)
+        return self._pair(components, exact, ctx.prec < routes.PRECISION_FOR_ROUGH)
 
     def _at_most(self, nodes: Components) -> arb:
         """Bound R by that of the line in which a node needs just any link into it."""
@@ -151,7 +150,7 @@ class LinkedNetwork(CoherentSystem):
         return result
 
     def bounding_pair(self, components: Components, exact: bool) -> tuple[Number, Number]:
-        """Return `rough_pair`, or a bound if R is below 2^-precision."""
+        """Return `rough_pair`, or a bound if R is far too small for the working precision."""
         if not exact:
             at_most = self._at_most(components)
             if at_most < arb(2) ** (-2 * ctx.prec) and not at_most.is_zero():

@@ -35,7 +35,7 @@ from consec.systems.from_definition import States, few_enough
 
 # A ring whose line has no more states than this is as quickly solved by its own chain.
 _FEW_STATES = 6
-_LONGEST_CHAINED_RUN = 12
+LONGEST_CHAINED_RUN = 12
 # A chain of fewer states than this is as quick as a bound by stretches.
 _MANY_STATES = 100
 
@@ -85,7 +85,7 @@ class Window(Chained):
 
     def _closed_form(self, chances: Components, exact: bool) -> Pair | None:
         # A short run is left to the chain, which then checks the methods for lines.
-        if self.r == self.k > _LONGEST_CHAINED_RUN and chances.identical:
+        if self.r == self.k > LONGEST_CHAINED_RUN and chances.identical:
             return dispatch.pair(self.k, self.n, chances, self.circular, exact)
         is_short = self.n <= 2 * self.k and not self._is_a_ring
         if not chances.identical or not is_short or min(self.k, self.n) > short_windows.MAX_K:
