@@ -11,10 +11,11 @@ coefficients are those of -x D'/D less p^n + q^n, where D is the denominator abo
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from consec.algorithms import de_moivre, dependent_runs, dispatch, fiduccia
+from consec.algorithms import de_moivre, dispatch, fiduccia
 from consec.algorithms.de_moivre import binomial
+from consec.algorithms.dependent import dispatch as dependent
+from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.exact.chances import Components
-from consec.exact.patience import MAX_PRODUCTS, refuse_slow
 from consec.exact.precision import Number, exact_digits
 
 _MOST_EXPECTED_RUNS = 200
@@ -91,13 +92,10 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     is_tiny = works < _LEAST_BY_SERIES and k * k < n * _MOST_EXPECTED_RUNS
     if is_tiny or not sum(sizes) < _MOST_EXPECTED_RUNS:
         if k > 2:  # Independent trials are a case of dependent ones.
-            success = dependent_runs.Outcome(first=chance, stay=chance)
-            failure = dependent_runs.Outcome(first=1 - chance, stay=1 - chance)
-            work = dependent_runs.powering_work(k, n, either=True)
-            refuse_slow(2 * MAX_PRODUCTS, work, "the number of products")
-            works = dependent_runs.by_powering(success, failure, k, n, True, circular)
-        else:
-            works = _by_powering(k, n, p, q, arb_poly, circular)
+            success = Outcome(first=chance, stay=chance)
+            failure = Outcome(first=1 - chance, stay=1 - chance)
+            return dependent.enclose(Runs(success, failure, k, n, True, circular))
+        works = _by_powering(k, n, p, q, arb_poly, circular)
         return works, 1 - works
     i, j = (de_moivre.terms_needed(1, 10**9, float(size.log()), ctx.prec) for size in sizes)
     tails = (size ** (m + 1) / arb(m + 2).gamma() for size, m in zip(sizes, (i, j), strict=True))

@@ -13,7 +13,7 @@ from consec.chains.automaton import SINK
 from consec.chains.imbedding import own_numbers
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.exact.chances import Components, Dependence
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, power_of_ten, to_wait
 from consec.exact.precision import Number
 from consec.exact.sides import Side
 
@@ -35,7 +35,7 @@ def check_it_settles(r: int, k: int, n: int, chances: Components | Dependence, b
     if not plans.settles(line, 2 * steps // (3 * line.period)):
         raise ValueError(
             f"the chain of {ring.states:,} states would not settle in the {steps:,} steps that it "
-            f"is allowed; {to_wait(n / steps * patience(), 4 * patience())}"
+            f"is allowed; {to_wait(n / steps * patience(), power_of_ten(steps // 2))}"
         )
 
 

@@ -14,7 +14,7 @@ from consec.chains.plans import Plan, Unsettled
 from consec.chains.rounding import MARGIN as MARGIN
 from consec.chains.rounding import rounded_ball
 from consec.exact.inputs import refuse_past
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, to_wait
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, power_of_ten, to_wait
 from consec.exact.precision import (
     Number,
     Result,
@@ -66,32 +66,44 @@ def rough_bits() -> int:
     return max(_FEWEST_ROUGH_BITS, min(MAX_COMPILED_BITS, ctx.prec - _ROUGHNESS))
 
 
-def _advice(least: float, sure: float, allowed: float, bits: int, compiles: bool) -> str:
-    """Say how to run what needs `least` products or more, and `sure` at most.
+def _fewer_digits(advice: str, least: float, allowed: float, bits: int, compiles: bool) -> str:
+    """Add what the kernel would do for work of `least` products or more, if it is not in use.
 
-    `compiles` is whether the kernel would be sure to run it, for fewer digits.
+    `compiles` is whether it would be sure to end.
     """
-    limit = allowed / patience()
-    advice = to_wait(sure / limit, 2 * max(least / limit, 2 * patience()))
     if can_compile(bits) or bits == EVERY_BIT or least > allowed * SPEED_UP:
         return advice
     remedy = "ask for at most 22 digits" if has_numba() else "install numba, for up to 22 digits"
-    doubt = "" if compiles else " and may be enough"
-    return f"{remedy}, which makes the limit {SPEED_UP} times higher{doubt}; or {advice}"
+    remedy += f", which makes the limit {SPEED_UP} times higher"
+    return f"{remedy}; or {advice}" if compiles else f"{advice}; or {remedy} and may be enough"
+
+
+def _affordable_steps(chain: MarkovChain, bits: int) -> int:
+    """Return a round number of steps, fewer than its own, in which a chain is sure to end."""
+    steps = power_of_ten(chain.steps - 1) if bits != EVERY_BIT else 0
+    while steps and not plan_for(replace(chain, steps=steps), bits).is_sure:
+        steps = power_of_ten(steps - 1)
+    return steps
 
 
 def _advice_for(plan: Plan, bits: int) -> str:
+    advice = to_wait(plan.sure / plan.allowed * patience(), _affordable_steps(plan.chain, bits))
     compiles = plans.in_the_kernel(plan.chain, MAX_COMPILED_BITS + _KERNEL_MARGIN).is_sure
-    return _advice(plan.least, plan.sure, plan.allowed, bits, compiles)
+    return _fewer_digits(advice, plan.least, plan.allowed, bits, compiles)
 
 
-def check_work(least: float, bits: int, sure: float) -> None:
-    """Refuse a chain before it is built, if it needs `least` products or more; `sure` at most."""
+def check_work(least: float, bits: int, sure: float, steps: int = 0) -> None:
+    """Refuse a chain before it is built, if it needs `least` products or more.
+
+    It needs `sure` at most, to take all its `steps`.
+    """
     allowed = MAX_PRODUCTS * patience()
     if least > allowed and can_compile(bits):
         allowed *= SPEED_UP
     if least > allowed:
-        advice = _advice(least, sure, allowed, bits, compiles=sure <= allowed * SPEED_UP)
+        affordable = power_of_ten(steps * allowed / sure) if bits != EVERY_BIT else 0
+        advice = to_wait(sure / allowed * patience(), affordable)
+        advice = _fewer_digits(advice, least, allowed, bits, compiles=sure <= allowed * SPEED_UP)
         refuse_past(allowed, least, "the number of products", advice)
 
 

@@ -4,6 +4,7 @@ Work is counted in products of two balls, and never in seconds, so a question en
 on every machine.
 """
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,23 +60,30 @@ def _setting(factor: float) -> str:
     return f"the environment variable {VARIABLE}={enough}"
 
 
-def to_wait(factor: float, hopeful: float | None = None) -> str:
+def to_wait(factor: float, affordable: int = 0) -> str:
     """Return the advice to raise the limits by a `factor` that is sure to be enough.
 
-    If nobody could wait so long, it offers the `hopeful` factor, which may be enough.
+    `affordable` is a number of components or trials for which they need not be raised.
     """
-    # The other values of a question may need as much again, each.
     meter = _METER.get()
-    values = 1 if meter is None else meter.expected
-    return _to_wait(factor * values, None if hopeful is None else hopeful * values)
+    if meter is None:
+        return _to_wait(factor, affordable)
+    # The other values of a question may need as much again, each.
+    return _to_wait(factor * meter.expected)
 
 
-def _to_wait(factor: float, hopeful: float | None = None) -> str:
+def _to_wait(factor: float, affordable: int = 0) -> str:
+    advice = "choose a smaller size"
+    if affordable:
+        advice += f", such as {affordable:,} components or trials"
     if factor <= _MOST_PATIENCE:
-        return f"choose a smaller size, or set {_setting(factor)} and wait"
-    if hopeful is not None and hopeful <= _MOST_PATIENCE:
-        return f"choose a smaller size, or try {_setting(hopeful)}, which may be enough"
-    return "choose a smaller size"
+        advice += f", or set {_setting(factor)} and wait"
+    return advice
+
+
+def power_of_ten(at_most: float) -> int:
+    """Return the greatest power of ten up to a size, for advice; or 0 if that is below 10."""
+    return 10 ** int(math.log10(at_most)) if at_most >= 10 else 0
 
 
 def refuse_slow(limit: float, work: float, what: str) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import ClassVar
@@ -12,13 +11,15 @@ from typing import ClassVar
 import mpmath
 from flint import arb, ctx, fmpq
 
-from consec.algorithms import dependent_runs, dispatch, either_run
+from consec.algorithms import dispatch, either_run
+from consec.algorithms.dependent import dispatch as dependent
+from consec.algorithms.dependent import series
+from consec.algorithms.dependent.runs import Runs
 from consec.chains import routes, structures
 from consec.chains.markov_chain import Vector, vector
 from consec.exact.chances import Components, Dependent
 from consec.exact.comparisons import first_true, reaches
 from consec.exact.inputs import Real, flag, probability, refuse_past, shown, whole
-from consec.exact.patience import SPEED_UP
 from consec.exact.precision import (
     Number,
     Result,
@@ -41,10 +42,9 @@ MAX_EXACT_MOMENT_N = 2000
 MAX_DEPENDENT_EXACT_N = 600
 # A shorter run of dependent trials is left to the chain, which then checks the recurrence.
 _SHORTEST_RENEWING_RUN = 4
-# Up to this many products of balls, the recurrence is used without a look at the chain.
-_LITTLE_WORK = 2 * 10**5
 # The support is found on so few trials, since it then only moves with n.
 _FEW_TRIALS = 8
+_BITS_FOR_A_GUESS = 128
 
 
 def _no_run(
@@ -96,43 +96,12 @@ class LongestRun(Distribution):
     def _trials(self) -> Trials:
         return Trials.of(self.p)
 
-    @property
-    def _outcomes(self) -> tuple[dependent_runs.Outcome, dependent_runs.Outcome]:
+    def _runs(self, k: int) -> Runs | None:
+        """Return the question of a run of k, unless it is left to the chain."""
+        if not _SHORTEST_RENEWING_RUN <= k <= self.n:
+            return None
         trials = self._trials
-        success = dependent_runs.Outcome(trials.first, trials.after_success)
-        return success, dependent_runs.Outcome(1 - trials.first, 1 - trials.after_failure)
-
-    def _first_order(self, m: int) -> arb:
-        """Enclose the sf of dependent trials quickly, however widely."""
-        if not self._renews(m + 1):
-            return arb(0, 1)
-        success, failure = self._outcomes
-        return dependent_runs.by_first_order(
-            success, failure, m + 1, self.n, self.either, self.circular
-        )
-
-    def _renews(self, k: int) -> bool:
-        """Whether `dependent_runs` serves for a run of k."""
-        trials = self._trials
-        chances = trials.first, trials.after_success, trials.after_failure
-        return _SHORTEST_RENEWING_RUN <= k <= self.n and all(0 < chance < 1 for chance in chances)
-
-    def _suits_the_chain(self, k: int, may_compile: bool) -> bool:
-        """Whether the recurrence is slow for a run of k, and a chain that settles is quicker."""
-        powering = dependent_runs.powering_work(k, self.n, self.either)
-        if powering < _LITTLE_WORK or self._first_order(k - 1).rel_accuracy_bits() > ctx.prec // 2:
-            return False
-        states = 2 * k if self.either else k
-        settling = 16 * k * (states**2 if self.circular else states)
-        return settling / (SPEED_UP if may_compile and routes.can_compile(0) else 1) < powering
-
-    def _of_dependent_trials(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
-        if exact or not self._renews(k):
-            return self._by_the_chain(k, exact, may_compile)
-        if self._suits_the_chain(k, may_compile):
-            with suppress(ValueError):
-                return self._by_the_chain(k, exact, may_compile)
-        return dependent_runs.enclose(*self._outcomes, k, self.n, self.either, self.circular)
+        return Runs(trials.success, trials.failure, k, self.n, self.either, self.circular)
 
     def _by_the_chain(self, k: int, exact: bool, may_compile: bool) -> tuple[Number, Number]:
         chances = self._trials.chances()
@@ -151,7 +120,10 @@ class LongestRun(Distribution):
         """Return (cdf, sf) at m as flint rationals, or as balls at the working precision."""
         if self._trials.are_independent or not 0 <= m < self.n:
             return _no_run(m + 1, self.n, self._trials.first, self.either, exact, self.circular)
-        return self._of_dependent_trials(m + 1, exact, may_compile)
+        runs = None if exact else self._runs(m + 1)
+        if runs is None:
+            return self._by_the_chain(m + 1, exact, may_compile)
+        return dependent.enclose(runs)
 
     def between(self, low: int, high: int, exact: bool) -> Number:
         """Return the chance of a length from `low` to `high`, in the form of `pair`."""
@@ -185,15 +157,9 @@ class LongestRun(Distribution):
         return 3 * self.n.bit_length()
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
-        if not self._trials.are_independent and not self.either:
+        if not (self._trials.are_independent or self.either or self._runs(m + 1)):
             window = Window(m + 1, m + 1, self.n, self.circular, "G")
-            request = Request(side.opposite, self._trials.chances(), bits, exact)
-            if not self._renews(m + 1):
-                return window._chance(request)
-            # A window solves even a ring by its line's chain.
-            with working_precision(bits + self._spare_bits()), suppress(ValueError):
-                if replace(self, circular=False)._suits_the_chain(m + 1, routes.can_compile(bits)):
-                    return window._chance(request)
+            return window._chance(Request(side.opposite, self._trials.chances(), bits, exact))
         return answer(lambda exact: self.pair(m, exact)[side], bits, exact, self._spare_bits())
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
@@ -219,15 +185,32 @@ class LongestRun(Distribution):
             return max(self._trials.after_success, 1 - self._trials.after_failure)
         return self._trials.after_success
 
+    def _length_with_so_many(self, mean: float) -> int:
+        """Return the first length that fewer than `mean` runs of dependent trials pass."""
+
+        def are_fewer(m: int) -> bool:
+            runs = self._runs(m + 1)
+            return runs is None or not series.mean_starts(runs) > mean
+
+        with working_precision(_BITS_FOR_A_GUESS + self.n.bit_length()):
+            return first_true(are_fewer, _SHORTEST_RENEWING_RUN) or 0
+
     def _guess(self, level: fmpq) -> int:
         p = self._persistence()
+        runs_needed = max(-log(level), 1e-300)
+        if not self._trials.are_independent:
+            return self._length_with_so_many(runs_needed)
         if p in (0, 1) or self.n == 0:
             return 0
-        runs_needed = max(-log(level), 1e-300)
         length = (math.log(self.n / runs_needed) + log(1 - p)) / max(-log(p), 1e-200)
         # If runs seldom end, there are few of them, and the longest is about as long as any.
         a_single_run = math.exp(min(-log(1 - p), math.log(self.n)))
         return min(self.n, round(max(a_single_run, length)))
+
+    def _work(self, m: int) -> float:
+        """Return about the products of balls in the sf of dependent trials at m."""
+        runs = self._runs(m + 1)
+        return 0 if runs is None else dependent.work(runs)
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, from the sums of sf(m) and (2m+1) sf(m)."""
@@ -238,7 +221,7 @@ class LongestRun(Distribution):
         def sf(m: int) -> Number:
             return self.pair(m, exact)[1]
 
-        lengths = Lengths(self.n, sf, self._persistence(), self.either, self.circular)
+        lengths = Lengths(self.n, sf, self._guess, self._persistence(), self.either, self.circular)
         if exact:
             most = MAX_EXACT_MOMENT_N if self._trials.are_independent else MAX_DEPENDENT_EXACT_N
             refuse_past(most, self.n, "for an exact moment, n", "use digits= instead")
@@ -246,7 +229,7 @@ class LongestRun(Distribution):
         elif self._trials.are_independent:
             first, second = lengths.of_independent_trials()
         else:
-            first, second = lengths.of_dependent_trials(self._first_order)
+            first, second = lengths.of_dependent_trials(self._work)
         return first, second - first**2
 
 

@@ -3,54 +3,75 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
-from statistics import NormalDist
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
-import numpy as np
 from flint import arb, ctx, fmpq
 
-from consec.algorithms import dispatch, run_counts
-from consec.chains import routes
-from consec.chains.automaton import MAX_STATES, SINK, Layer
-from consec.chains.markov_chain import MarkovChain, Vector, vector
+from consec.algorithms import dispatch, run_counts, sums_of_waits
+from consec.algorithms.dependent import count_moments, count_waits
+from consec.chains import counts, routes
+from consec.chains.markov_chain import Vector
 from consec.exact.chances import Dependent
 from consec.exact.comparisons import decides, reaches
-from consec.exact.inputs import Real, one_of, refuse_past, whole
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience
+from consec.exact.inputs import Real, one_of, whole
+from consec.exact.patience import MAX_PRODUCTS, TRIAL_SHARE, patience
 from consec.exact.precision import (
     Number,
+    PrecisionError,
     Result,
     exact_digits,
     is_narrow,
     log,
-    to_float,
     to_mpf,
     working_precision,
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.questions.distribution import AT_MOST, Distribution
+from consec.questions.longest_run import LongestRun
 from consec.questions.trials import Trials
-from consec.systems.coherent import Request
-from consec.systems.lines import Linear
+
+# Balls round the cdf and the sf at a point. They may be wide.
+Pair: TypeAlias = tuple[arb, arb]
+# A way to them that needs no chain. It gives None where it does not serve.
+Method: TypeAlias = Callable[[int], Pair | None]
 
 COUNTINGS = ("nonoverlapping", "overlapping", "maximal")
-# The places of a failure's chance in the table of weights. That of a success comes next.
-_AFTER_FAILURE = 0
-_AFTER_SUCCESS = 2
-_FIRST = 4
 _PRECISION_FOR_ROUGH = 600
-_PRECISION_FOR_ROUGH_MOMENTS = 200
-_BITS_FOR_A_GUESS = 128
-# A term of the series, and setting a chain up, take about as long as so many products of balls.
+# A term of the series takes about as long as so many products of balls.
 _PRODUCTS_A_TERM = 8
-_PRODUCTS_A_CHAIN = 10**4
-_INSTEAD = "choose smaller sizes, or use mean and std"
-_MOST_SERIES_BITS = 10_000
+_MOST_BITS = 10_000
+# Only a chain can tell the cdf from a level that agrees with it this far.
+_BITS_IN_A_TIE = 50
+# Exact moments cost as many steps as this, for each of their digits.
+_STEPS_IN_MOMENTS = 100
+_STEPS_IN_DEPENDENT_MOMENTS = 10**6
+
+
+@contextmanager
+def _pointing_to_the_moments() -> Iterator[None]:
+    """Add to a chain's refusal within this block what can always be had."""
+    try:
+        yield
+    except ValueError as error:
+        raise type(error)(f"{error}. mean() and std() answer at once") from error
+
+
+def _narrow(compute: Callable[[], arb | None], bits: int, spare: int) -> arb | None:
+    """Compute a ball at rising precision until it has `bits`, or there is none to be had."""
+    precision = bits + 96 + spare
+    while precision <= max(_MOST_BITS, 3 * bits):
+        with working_precision(precision):
+            ball = compute()
+        if ball is None or is_narrow(ball, bits + routes.MARGIN):
+            return ball
+        precision *= 3
+    return None
 
 
 @dataclass
@@ -120,63 +141,16 @@ class RunCount(Distribution):
         """Return the least and the greatest count that can occur."""
         return self._support
 
-    def _after_a_success(self) -> tuple[Vector, Vector]:
-        """For each length 0..k of the current run, return the next, and whether a run counts."""
-        lengths = np.minimum(np.arange(self.k + 1) + 1, self.k)
-        if self.counting == "nonoverlapping":
-            lengths[self.k] = 1
-        is_counted = lengths == self.k
-        if self.counting == "maximal":
-            is_counted[self.k] = False
-        return lengths, is_counted
-
-    def _chain(self, levels: int, may_skip: bool = False) -> MarkovChain:
-        """Return the chain on (count, length of the current run). Counting past `levels` sinks.
-
-        Each level begins with a state for the start, which only the first level ever uses. If it
-        `may_skip` counting a run, level j collects the mean number of ways to choose j runs, and
-        the sink means nothing.
-        """
-        width = self.k + 2
-        refuse_past(MAX_STATES, levels * width, "the number of states", _INSTEAD)
-        states = np.arange(levels * width)
-        count, place = np.divmod(states, width)
-        length = np.maximum(place - 1, 0)
-        failure = np.select([place == 0, length == 0], [_FIRST, _AFTER_FAILURE], _AFTER_SUCCESS)
-        longer, is_counted = (each[length] for each in self._after_a_success())
-        uncounted = 1 + count * width + longer
-        counted = np.where(count + 1 < levels, uncounted + width, SINK)
-        moves = [
-            (states, 1 + count * width, failure),
-            (states, np.where(is_counted, counted, uncounted), failure + 1),
-        ]
-        if may_skip:
-            moves.append((states[is_counted], uncounted[is_counted], failure[is_counted] + 1))
-        sources, targets, letters = np.hstack(moves)
-        layer = Layer.of(sources, targets, letters, (len(states), len(states)))
+    @property
+    def _counter(self) -> counts.Counter:
         trials = self._trials
         successes = trials.after_failure, trials.after_success, trials.first
-        table = [chance for p in successes for chance in (1 - p, p)]
-        # A count only grows, so this chain never settles: it is as deep as it is long.
-        return MarkovChain([layer], [table], self.n, self.n, levels=levels)
+        return counts.Counter(self.k, self.n, self.counting, successes)
 
-    def _levels(self, final: Vector) -> Vector:
-        """Return the chance of each count, from the chain's final chances."""
-        return np.asarray(final[:-1].reshape(-1, self.k + 2).sum(axis=1))
-
-    def _sides(self, m: int, final: Vector) -> Vector:
-        """Return the cdf and the sf at m, from a chain that counts that far or further."""
-        first_above = (m + 1) * (self.k + 2)
-        return vector([final[:first_above].sum(), final[first_above:].sum()])
-
-    def _chain_work(self, m: int, may_compile: bool) -> float:
-        """Return about the products of balls in the chain that counts to m."""
-        size = (m + 1) * (self.k + 2)
-        stepping = 2 * size * self.n
-        if not may_compile:
-            return min(stepping, size**3 * self.n.bit_length() // 12)
-        squaring = (self.k + 2) * size**2 * self.n.bit_length() // 2
-        return _PRODUCTS_A_CHAIN + min(stepping, squaring) // SPEED_UP
+    @property
+    def _longest_run(self) -> LongestRun:
+        """The count is 0 just when this is shorter than k."""
+        return LongestRun(self.n, self.p)
 
     def _expected_runs(self) -> float:
         p = self._trials.first
@@ -189,75 +163,91 @@ class RunCount(Distribution):
         terms *= max(1, (ctx.prec + 3 * expected_runs) / 1000)
         return _PRODUCTS_A_TERM * terms if terms < run_counts.MAX_TERMS else math.inf
 
-    def _by_series(self, m: int) -> tuple[arb, arb] | None:
-        """Return the cdf and the sf at m without a chain, if that is quicker. They may be wide."""
-        p = self._trials.first
+    def _chain_work(self, m: int, rival: float) -> float:
+        """Return the chain's work for each value that shares it, given another method's work."""
+        values = 1 if self._shared is None else max(1, self._shared.values)
+        is_worth_compiling = rival * values > counts.SETTING_UP and ctx.prec < _PRECISION_FOR_ROUGH
+        work = self._counter.work(m, is_worth_compiling and routes.can_compile(0))
+        return work / values if work <= MAX_PRODUCTS * patience() else math.inf
+
+    def _by_series(self, m: int) -> Pair | None:
+        """Return the cdf and the sf at m by a series, if that is quick, or by a bound."""
         if not self._trials.are_independent:
             return None
-        bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, arb(p), arb(1 - p))
+        p, q = arb(self._trials.first), arb(1 - self._trials.first)
+        bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, p, q)
         work = self._series_work(m)
-        values = 1 if self._shared is None else max(1, self._shared.values)
-        is_worth_compiling = work * values > _PRODUCTS_A_CHAIN and ctx.prec < _PRECISION_FOR_ROUGH
-        may_compile = is_worth_compiling and routes.can_compile(0)
-        by_the_chain = self._chain_work(m, may_compile)
-        if by_the_chain <= MAX_PRODUCTS * patience():
-            by_the_chain /= values
         # The series gives the cdf as 1 - sf, so it cannot improve on a bound that is this small.
-        if work < by_the_chain and not bound < arb(2) ** -ctx.prec:
+        if work < self._chain_work(m, work) and not bound < arb(2) ** -ctx.prec:
             with working_precision(ctx.prec + int(3 * self._expected_runs())):
-                more = run_counts.at_least(self.counting, self.k, self.n, m + 1, arb(p), arb(1 - p))
+                p, q = arb(self._trials.first), arb(1 - self._trials.first)
+                more = run_counts.at_least(self.counting, self.k, self.n, m + 1, p, q)
                 return 1 - more, more
         return (arb(0).union(bound), 1 - arb(0).union(bound)) if bound < 1e-6 else None
 
-    def _mass_by_series(self, m: int) -> arb | None:
-        here = self._by_series(m)
-        before = self._by_series(m - 1) if m else (arb(0), arb(1))
-        return None if here is None or before is None else before[1] - here[1]
+    def _by_waits(self, m: int) -> Pair | None:
+        """There are more than m runs just when m + 1 waits for one fit in the trials."""
+        success, failure = self._trials.success, self._trials.failure
+        if not (m > 0 and 0 < success.stay < 1 and 0 < failure.stay < 1):
+            return None
+        usual = sums_of_waits.usual_work(self.k)
+        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
+        if allowed < usual:
+            return None
+        first, later = count_waits.waits(self.counting, self.k, success, failure)
+        return sums_of_waits.enclose(sums_of_waits.Sum(first, later, m, self.n), allowed)
+
+    def _again(
+        self, ball: Callable[[], arb | None], m: int, value: routes.Value, exact: bool
+    ) -> Number:
+        """Return a result once more, as a rational or at the working precision."""
+        found = None if exact else ball()
+        return routes.final(self._counter.chain(m), value, exact) if found is None else found
 
     def _by_first_route(
-        self, series: Callable[[], arb | None], m: int, value: routes.Value, bits: int, exact: bool
+        self,
+        by_method: Callable[[Method], arb | None],
+        m: int,
+        value: routes.Value,
+        bits: int,
+        exact: bool,
     ) -> Result:
-        """Try the series at rising precision, and then the chain that counts to m."""
-
-        def again(exact: bool) -> Number:
-            ball = None if exact else series()
-            return routes.final(self._chain(m + 1), value, exact) if ball is None else ball
-
+        """Try each method at rising precision, and then the chain that counts to m."""
         is_at_hand = self._shared is not None and self._shared.counts_to(m)
-        precision = bits + 96 + self.n.bit_length()
-        while not exact and not is_at_hand and precision <= max(_MOST_SERIES_BITS, 3 * bits):
-            with working_precision(precision):
-                ball = series()
-            if ball is None:
-                break
-            if is_narrow(ball, bits + routes.MARGIN):
-                return recomputable(to_mpf(ball, bits), again)
-            precision *= 3
-        return self._solution(m).result(value, bits, exact)
+        for method in () if exact or is_at_hand else (self._by_series, self._by_waits):
+            compute = partial(by_method, method)
+            ball = _narrow(compute, bits, self.n.bit_length())
+            if ball is not None:
+                return recomputable(to_mpf(ball, bits), partial(self._again, compute, m, value))
+        with _pointing_to_the_moments():
+            return self._solution(m).result(value, bits, exact)
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
-        if m == 0 and self._trials.are_independent:  # No run at all is a G line's failure.
-            line = Linear(self.k, self.n, "G")
-            return line._chance(Request(side.opposite, self._trials.chances(), bits, exact))
+        if m == 0:
+            return self._longest_run._cumulative(side, self.k - 1, bits, exact)
 
-        def series() -> arb | None:
-            pair = self._by_series(m)
+        def by_method(method: Method) -> arb | None:
+            pair = method(m)
             return None if pair is None else pair[side]
 
         def value(final: Vector) -> Number:
-            return self._sides(m, final)[side]
+            return self._counter.sides(m, final)[side]
 
-        return self._by_first_route(series, m, value, bits, exact)
+        return self._by_first_route(by_method, m, value, bits, exact)
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._side(AT_MOST, 0, bits, exact)
-        series = partial(self._mass_by_series, m)
 
-        def value(final: Vector) -> Number:
-            return final[m * (self.k + 2) : (m + 1) * (self.k + 2)].sum()
+        def by_method(method: Method) -> arb | None:
+            here = method(m)
+            before = None if here is None else method(m - 1)
+            if here is None or before is None:
+                return None
+            # Both differences are the answer. That of the smaller numbers cancels less.
+            return here[0] - before[0] if here[0] < before[1] else before[1] - here[1]
 
-        return self._by_first_route(series, m, value, bits, exact)
+        return self._by_first_route(by_method, m, partial(self._counter.mass, m), bits, exact)
 
     def _sharing(self, values: int) -> RunCount:
         """Return a copy that keeps its chain, since that gives every count that it reaches."""
@@ -275,13 +265,13 @@ class RunCount(Distribution):
         """Return a chain that counts to m at least. A new one counts `ahead` further."""
         shared = self._shared or _Shared(1)
         if shared.solution is None or not shared.counts_to(m):
-            shared.solution = routes.Solution(self._chain(m + ahead + 1))
+            shared.solution = routes.Solution(self._counter.chain(m + ahead))
         return shared.solution
 
     def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
-        sides = partial(self._sides, m)
+        sides = partial(self._counter.sides, m)
         if exact:
-            at_most, more = routes.final(self._chain(m + 1), sides, True)
+            at_most, more = routes.final(self._counter.chain(m), sides, True)
             return at_most, more
         solution = self._solution(m, ahead=1 + m // 16)  # A search may go on upwards.
         if ctx.prec < _PRECISION_FOR_ROUGH:
@@ -291,36 +281,58 @@ class RunCount(Distribution):
         return arb(at_most), arb(more)
 
     def _reaches(self, m: int, level: fmpq) -> bool:
-        with working_precision(200 + level.q.bit_length()):
+        if m == 0:
+            return self._longest_run._reaches(self.k - 1, level)
+        precision = 128 + 2 * self.n.bit_length()
+        # The series needs a small level's leading zeros too, since it gives the cdf as 1 - sf.
+        with working_precision(precision + level.q.bit_length()):
             pair = self._by_series(m)
             verdict = None if pair is None else decides(pair, level)
-        return reaches(partial(self._pair, m), level) if verdict is None else verdict
+        if verdict is not None:
+            return verdict
+        with working_precision(precision + min(level, 1 - level).p.bit_length()):
+            pair = self._by_waits(m)
+            verdict = None if pair is None else decides(pair, level)
+        if verdict is not None:
+            return verdict
+        is_a_tie = pair is not None and all(is_narrow(side, _BITS_IN_A_TIE) for side in pair)
+        if is_a_tie and self._chain_work(m, math.inf) == math.inf:
+            raise PrecisionError(
+                f"the quantile is {m:,} or {m + 1:,}: cdf({m}) is too close to the level to tell"
+            )
+        with _pointing_to_the_moments():
+            return reaches(partial(self._pair, m), level)
 
     def _guess(self, level: fmpq) -> int:
-        normal = NormalDist().inv_cdf(min(max(to_float(level), 1e-300), 1 - 1e-16))
-        if self._trials.are_independent:
-            return int(self.mean(digits=10) + normal * self.std(digits=10))
-        with working_precision(_BITS_FOR_A_GUESS):  # A chain gives them, and rough ones will do.
-            mean, variance = (float(arb(moment)) for moment in self.moments(False))
-        return int(mean + normal * math.sqrt(abs(variance)))
+        """A large count is nearly normal."""
+        with working_precision(128 + 3 * self.n.bit_length()):
+            mean, variance = map(arb, self.moments(False))
+            tail = min(level, 1 - level)
+            distance = abs(2 * variance.mid()).sqrt() * arb(2 * tail).erfcinv()
+            guess = mean + (-distance if level == tail else distance)
+            return int(guess.mid().floor().fmpz())
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, as flint rationals or as balls."""
         least, greatest = self.support()
         if least == greatest:
             return fmpq(least), fmpq(0)
+        if exact:
+            self._check_exact_moments()
+        trials = self._trials
+        number = fmpq if exact else arb
+        runs = self.counting, self.k, self.n
+        if trials.are_independent:
+            mean, pairs = run_counts.moments(*runs, number(trials.first), number(1 - trials.first))
+        else:
+            mean, pairs = count_moments.moments(*runs, trials.success, trials.failure, number)
+        return mean, 2 * pairs + mean - mean**2
+
+    def _check_exact_moments(self) -> None:
         trials = self._trials
         if trials.are_independent:
-            if exact:
-                factors = self.n if self.counting == "nonoverlapping" else 2 * self.k
-                dispatch.check_exact_work(100, exact_digits([trials.first], factors))
-            number = fmpq if exact else arb
-            p = number(trials.first)
-            q = number(1 - trials.first)
-            mean, pairs = run_counts.moments(self.counting, self.k, self.n, p, q)
+            factors = self.n if self.counting == "nonoverlapping" else 2 * self.k
+            dispatch.check_exact_work(_STEPS_IN_MOMENTS, exact_digits([trials.first], factors))
         else:
-            chain = self._chain(3, may_skip=True)
-            _, mean, pairs = routes.final(
-                chain, self._levels, exact, ctx.prec < _PRECISION_FOR_ROUGH_MOMENTS
-            )
-        return mean, 2 * pairs + mean - mean**2
+            digits = exact_digits([trials.after_success, trials.after_failure], self.n)
+            dispatch.check_exact_work(_STEPS_IN_DEPENDENT_MOMENTS, digits)

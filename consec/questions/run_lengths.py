@@ -8,12 +8,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
-from consec.algorithms import de_moivre, dependent_runs, dispatch, run_moments
+from consec.algorithms import de_moivre, dispatch, run_moments
 from consec.exact.chances import Components
-from consec.exact.comparisons import first_true
+from consec.exact.comparisons import first_true_near
 from consec.exact.inputs import refuse_past
 from consec.exact.patience import MAX_PRODUCTS, patience, to_wait
 from consec.exact.precision import Number, log
@@ -24,7 +25,8 @@ MAX_SUMMED_LENGTHS = 10**5
 _PRODUCTS_A_LENGTH = 200
 _PRODUCTS_A_TERM_SQUARED = 20
 _USUAL_BITS = 85
-_INSTEAD = "use ppf, cdf or sf"
+_SAMPLED_LENGTHS = 40
+_INSTEAD = "use ppf or sf"
 
 
 def one_by_one(sf: Callable[[int], Number], lengths: range) -> tuple[Number, Number]:
@@ -48,11 +50,13 @@ class Lengths:
 
     Attributes:
         sf: It gives the chance of a run longer than m.
+        guess: It gives about the quantile at a level.
         persistence: The greatest chance that a run which counts goes on.
     """
 
     n: int
     sf: Callable[[int], Number]
+    guess: Callable[[fmpq], int]
     persistence: fmpq
     either: bool
     circular: bool
@@ -82,33 +86,40 @@ class Lengths:
         weights = 2 * self.n * (2 * self._count + 3) / arb(1 - p) ** 2
         return arb(0, (weights * arb(p) ** (self._count - 1)).upper())
 
-    def of_dependent_trials(self, first_order: Callable[[int], arb]) -> tuple[arb, arb]:
-        """Return both sums, given also a quick ball round the sf, which may be wide."""
+    def _surely_passed(self, at_most: Callable[[int], arb]) -> tuple[int, arb]:
+        """Return how many lengths are almost surely passed, and the sf at any of them.
 
-        def sf(m: int) -> Number:
-            quick = first_order(m)
-            return quick if quick.rad() < arb(2) ** -self._bits else self.sf(m)
-
-        # Past half the lengths that matter, a run is rare enough for the first order.
-        work = self._count * (_PRODUCTS_A_LENGTH + (4 * self._count if self.circular else 0))
-        powered = self._count if self._count == self.n else 3 * self._count // 5
-        work += powered * int(dependent_runs.powering_work(powered // 2, self.n, self.either))
-        _refuse_slow(MAX_PRODUCTS, work, "summed over the lengths, the number of products")
-        plain, weighted = one_by_one(sf, range(self._count))
-        return plain + self._beyond(), weighted + self._beyond()
-
-    def _at_most(self, m: int) -> arb:
-        """Bound the cdf by that of the likelier outcome's runs."""
-        components = Components.working(1 - self.persistence)
-        return dispatch.enclosure(m + 1, self.n, components, self.circular)[0]
-
-    def _surely_passed(self) -> tuple[int, arb]:
-        """Return how many lengths are almost surely passed, and the sf at any of them."""
+        `at_most` bounds the cdf from above.
+        """
         tolerance = arb(2) ** -self._bits
-        first = first_true(lambda m: not self._at_most(m) < tolerance, 0, self._count)
+        guess = self.guess(fmpq(1, 2**self._bits))
+        first = first_true_near(lambda m: not at_most(m) < tolerance, guess, 0, self._count)
+        if first is None:
+            first = self._count
         if not first:
             return 0, arb(1)
-        return first, arb(1, self._at_most(first - 1).abs_upper())
+        return first, arb(1, at_most(first - 1).abs_upper())
+
+    def of_dependent_trials(self, work: Callable[[int], float]) -> tuple[arb, arb]:
+        """Return both sums, given about the products of balls that the sf takes at a length."""
+        what = "summed over the lengths, the number of products"
+        first, passed = 0, arb(1)
+        # Even looking for the first length that matters is too much, if there are so many.
+        if self._count * _PRODUCTS_A_LENGTH <= MAX_PRODUCTS * patience():
+            first, passed = self._surely_passed(lambda m: 1 - arb(self.sf(m)))
+        # The shortest lengths are the dearest, so the sample is densest among them.
+        shares = [fmpq(i, _SAMPLED_LENGTHS) ** 3 for i in range(_SAMPLED_LENGTHS + 1)]
+        marks = [first + int((self._count - first) * share) for share in shares]
+        total = sum((b - a) * work((a + b) // 2) for a, b in pairwise(marks) if a < b)
+        _refuse_slow(MAX_PRODUCTS, total, what)
+        plain, weighted = one_by_one(self.sf, range(first, self._count))
+        beyond = self._beyond()
+        return first * passed + plain + beyond, first**2 * passed + weighted + beyond
+
+    def _by_the_likelier(self, m: int) -> arb:
+        """Bound the cdf of independent trials by that of the likelier outcome's runs."""
+        components = Components.working(1 - self.persistence)
+        return dispatch.enclosure(m + 1, self.n, components, self.circular)[0]
 
     def _first_without_the_rarer(self) -> int:
         """Return the length from which runs of the rarer outcome do not matter."""
@@ -131,7 +142,7 @@ class Lengths:
     def of_independent_trials(self) -> tuple[arb, arb]:
         """Return both sums, for trials that all have one chance, strictly between 0 and 1."""
         p = self.persistence
-        first, passed = self._surely_passed()
+        first, passed = self._surely_passed(self._by_the_likelier)
         closed_from = min(self._count, max(first, self._first_without_the_rarer()))
         log_runs = log(1 + self.n * (1 - p)) + (closed_from + 1) * log(p)
         terms = de_moivre.terms_needed(closed_from + 1, self.n, log_runs, self._bits + 64)

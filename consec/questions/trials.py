@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from consec.algorithms.dependent.runs import Outcome
 from consec.exact.chances import Components, Dependence, Dependent, read_any
 from consec.exact.inputs import Real, probability
 
@@ -31,6 +32,16 @@ class Trials:
     def are_independent(self) -> bool:
         """Whether every trial has the chance `first`."""
         return self.after_success == self.after_failure == self.first
+
+    @property
+    def success(self) -> Outcome:
+        """The chances of a first success, and of one more."""
+        return Outcome(self.first, self.after_success)
+
+    @property
+    def failure(self) -> Outcome:
+        """The chances of a first failure, and of one more."""
+        return Outcome(1 - self.first, 1 - self.after_failure)
 
     def chances(self) -> Components | Dependence:
         """Return them as the chances of a system's components."""

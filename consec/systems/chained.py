@@ -137,7 +137,7 @@ class Chained(CoherentSystem):
             structure.check_size()
             rounds = self.n // structure.period
             a_round = 2 * structure.states
-            routes.check_work(a_round * min(rounds, 100), bits, 3 * a_round * rounds)
+            routes.check_work(a_round * min(rounds, 100), bits, 3 * a_round * rounds, self.n)
 
     def _certain(self, chances: Components | Dependence) -> bool | None:
         """Return whether it works, if that is certain."""

@@ -23,12 +23,12 @@ QUESTIONS = {
         q=Repeating(["1 - 1e-19", "1 - 1e-20"])
     ),
     "a count": lambda: RunCount(9, 10**6, "0.61", "overlapping").cdf(30),
-    "a count's quantile": lambda: RunCount(3, 10**4, "0.43").ppf("0.5"),
+    "a count's quantile": lambda: RunCount(30, 10**5, Dependent("0.8", "0.2")).ppf("0.5"),
     "a mean life": lambda: Window(4, 12, 10**4).mttf(expon()),
     "a life's quantile": lambda: Window(5, 16, 10**4).life_quantile(0.1, expon()),
     "a hazard": lambda: Window(4, 12, 10**4).hazard(np.linspace(0.01, 0.1, 30), expon()).sum(),
     "a design": lambda: required_p(Window(5, 16, 10**4), "0.5"),
-    "dependent moments": lambda: LongestRun(10**4, Dependent("0.6", "0.5"), True).mean(),
+    "dependent moments": lambda: LongestRun(10**4, Dependent("0.9", "0.5"), True).mean(),
     "more digits": lambda: Window(4, 14, 10**4).reliability(q="0.1", digits=40),
 }
 
@@ -49,9 +49,47 @@ def test_the_advice_is_for_a_way_that_is_sure_to_end():
         Network(10, 10**9).reliability(p=0.9, links=[0, 0.9] * 5)
 
 
-def test_advice_that_is_not_sure_says_so():
-    assert patience.to_wait(10**6, 5).endswith(f"{VARIABLE}=10, which may be enough")
-    assert patience.to_wait(10**6) == "choose a smaller size"
+def test_a_patience_that_is_not_sure_is_not_named():
+    with pytest.raises(ValueError, match="had not settled") as refusal:
+        Grid((2, 3), (11, 10**7)).reliability(q="1 - 1e-8")
+    assert VARIABLE not in str(refusal.value)
+
+
+SIZED = {
+    "a grid that does not settle": lambda n: Grid((2, 2), (10, n // 10)).reliability(q="1 - 1e-9"),
+    "more digits": lambda n: Window(4, 14, n).reliability(q="0.1", digits=40),
+    "a network": lambda n: Network(7, n - 1).reliability(p=0.9, links=[0, 0.9] * 3 + [0]),
+    "a count": lambda n: RunCount(30, n, Dependent("0.9", "0.5"), "overlapping").cdf(30),
+    "a ring with a pattern": lambda n: Window(4, 8, n, True).reliability(
+        q=Repeating(["1 - 1e-19", "1 - 1e-20"])
+    ),
+}
+
+
+@pytest.mark.parametrize("ask", SIZED.values(), ids=SIZED)
+def test_the_size_that_a_refusal_names_is_answered(monkeypatch, ask):
+    monkeypatch.setenv(VARIABLE, str(LITTLE))
+    with pytest.raises(ValueError, match="such as") as refusal:
+        ask(10**7)
+    size = re.search("such as ([0-9,]+) components", str(refusal.value))[1]
+    assert ask(int(size.replace(",", ""))) > 0
+
+
+def test_the_moments_that_a_refused_count_points_to_are_answered():
+    count = RunCount(261, 2095712, Dependent("0.98", "0.3"))
+    with pytest.raises(ValueError, match=r"mean\(\) and std\(\) answer at once"):
+        count.cdf(5)
+    assert count.mean() > count.std() > 0
+
+
+@pytest.mark.parametrize("either", [False, True])
+def test_the_chances_that_refused_moments_point_to_are_answered(either):
+    longest = LongestRun(10**9, Dependent("1 - 1e-6", "0.42"), either)
+    with pytest.raises(ValueError, match="use ppf or sf"):
+        longest.mean()
+    median = longest.ppf("1/2")
+    assert longest.sf(median) <= 0.5 < longest.sf(median - 1)
+    assert longest.sf(10**5) == 1
 
 
 def test_a_chain_that_will_not_settle_is_tried_once_and_briefly(monkeypatch):
@@ -74,9 +112,9 @@ def test_a_chain_that_will_not_settle_is_tried_once_and_briefly(monkeypatch):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda: RunCount(48, 64309680, "1 - 1e-17", "overlapping").cdf(52),
+        lambda: RunCount(300, 64309680, Dependent("0.95", "0.2"), "overlapping").cdf(52),
         lambda: Window(6, 12, 4744, True).reliability(q=Dependent("1 - 1e-19", "0.25")),
-        lambda: LongestRun(10**9, Dependent("0.999", "0.5")).mean(),
+        lambda: LongestRun(10**9, Dependent("0.9999", "0.5")).mean(),
     ],
 )
 def test_what_can_be_foreseen_is_refused_before_any_chain_runs(monkeypatch, ask):

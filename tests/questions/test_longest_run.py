@@ -102,7 +102,7 @@ def test_trials_needed_is_tight():
 def test_refusals():
     with pytest.raises(ValueError, match="p must be a probability"):
         LongestRun(5, 2)
-    with pytest.raises(ValueError, match="use ppf, cdf or sf"):
+    with pytest.raises(ValueError, match="use ppf or sf"):
         LongestRun(10**18, "1 - 1e-9").mean(digits=1000)
     with pytest.raises(ValueError, match="use digits="):
         LongestRun(10**18, 0.3, either=True).cdf(9, exact=True)

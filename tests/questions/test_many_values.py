@@ -7,8 +7,8 @@ import pytest
 from flint import arb, fmpq
 from reference import agree
 
-from consec import Dependent, LongestRun, RunCount, Wait
-from consec.algorithms import dependent_runs, dispatch, run_moments
+from consec import Dependent, LongestRun, RunCount, Wait, Window
+from consec.algorithms import dispatch, run_moments
 from consec.chains import elimination, kernel, routes
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
@@ -80,13 +80,12 @@ def test_dependent_runs_whose_chain_is_too_large():
 @pytest.mark.parametrize("counting", ["nonoverlapping", "overlapping", "maximal"])
 def test_squaring_one_level_gives_what_stepping_does(counting):
     count = RunCount(3, 201, Dependent("0.7", "0.2", "0.9"), counting)
-    for chain, with_the_sink in ((count._chain(6), True), (count._chain(3, may_skip=True), False)):
-        exact, denominator = chain.exact()
-        with working_precision(200):
-            pairs = list(zip(kernel.squared(chain), exact, strict=True))
-            for ball, top in pairs if with_the_sink else pairs[:-1]:
-                assert ball.overlaps(arb(fmpq(top) / denominator))
-                assert ball.rel_accuracy_bits() > 80
+    chain = count._counter.chain(5)
+    exact, denominator = chain.exact()
+    with working_precision(200):
+        for ball, top in zip(kernel.squared(chain), exact, strict=True):
+            assert ball.overlaps(arb(fmpq(top) / denominator))
+            assert ball.rel_accuracy_bits() > 80
 
 
 DISTRIBUTIONS = [
@@ -139,11 +138,8 @@ def test_the_kernel_adds_up_a_waits_visits(monkeypatch, chance):
 
 
 @pytest.mark.parametrize("circular", [False, True])
-def test_very_many_dependent_trials_are_left_to_a_chain_that_settles(monkeypatch, circular):
+def test_very_many_dependent_trials_agree_with_a_chain_that_settles(circular):
     chances = Dependent("0.6", "0.2")
-    monkeypatch.setattr("consec.questions.longest_run._LITTLE_WORK", 10**12)
-    by_recurrence = LongestRun(10**30, chances, circular=circular).cdf(130)
-    monkeypatch.setattr("consec.questions.longest_run._LITTLE_WORK", 0)
-    monkeypatch.setattr(dependent_runs, "by_powering", None)
-    assert agree(LongestRun(10**30, chances, circular=circular).cdf(130), by_recurrence, 15)
+    by_its_chain = Window(131, 131, 10**30, circular, "G").unreliability(p=chances)
+    assert agree(LongestRun(10**30, chances, circular=circular).cdf(130), by_its_chain, 15)
     assert LongestRun(10**100, Dependent("0.5", "0.2")).median() == 330

@@ -1,0 +1,220 @@
+"""The chance that many independent waits together take at most n trials, by Cauchy's integral.
+
+The integral runs round a circle through the saddle point, by the trapezoidal rule. Only the nodes
+at which the integrand is large are added, so the work hardly grows with n or the number of waits.
+docs/accuracy.md bounds both errors, under "Many runs".
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from flint import acb, acb_poly, arb, arb_poly, ctx
+
+from consec.exact.patience import spend
+
+# The result has about this many bits fewer than the working precision, apart from those of n.
+_SPARE_BITS = 48
+# A node takes about as long as this many products of balls, and more for each coefficient.
+_PRODUCTS_A_NODE = 60
+_PRODUCTS_A_COEFFICIENT = 2
+_NODES_A_BIT = 2
+_SADDLE_BITS = 12
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """The generating function of a wait that surely ends.
+
+    Among x > 0, its series converges just where the denominator is positive.
+    """
+
+    numerator: arb_poly
+    denominator: arb_poly
+
+    def __call__(self, x: arb) -> arb:
+        """Return its value at a real x."""
+        return self.numerator(x) / self.denominator(x)
+
+    def mean(self, x: arb) -> arb:
+        """Return the mean wait, if each length is weighed by its power of x."""
+        top = self.numerator.derivative()(x) / self.numerator(x)
+        bottom = self.denominator.derivative()(x) / self.denominator(x)
+        return x * (top - bottom)
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The `first` wait and `more` copies of the `later` one, which are to fit in n trials."""
+
+    first: Ratio
+    later: Ratio
+    more: int
+    n: int
+
+    def converges(self, x: arb) -> bool:
+        """Whether its generating function is proved to converge at x."""
+        return bool(self.first.denominator(x) > 0 and self.later.denominator(x) > 0)
+
+    def mean(self, x: arb) -> arb:
+        """Return its mean length, if each is weighed by its power of x."""
+        return self.first.mean(x) + self.more * self.later.mean(x)
+
+    def chernoff(self, x: arb) -> arb:
+        """Return its generating function over x^n, which bounds the tail on that side of 1."""
+        return self.first(x) * self.later(x) ** self.more / x**self.n
+
+
+def _saddle(total: Sum, sign: int) -> arb:
+    """Propose the log of the radius that makes the integrand least, on one side of 1."""
+
+    def is_too_far(distance: arb) -> bool:
+        x = (sign * distance).exp()
+        if not total.converges(x):
+            return True
+        return not sign * (total.mean(x) - total.n + x / (1 - x)) < 0
+
+    near = arb(2) ** (_SADDLE_BITS - ctx.prec)
+    far = arb(ctx.prec)
+    # Beside a pole, the peak is as narrow as 1/n.
+    for _ in range(2 * _SADDLE_BITS + total.n.bit_length()):
+        middle = (near * far).sqrt().mid()
+        if is_too_far(middle):
+            far = middle
+        else:
+            near = middle
+    return sign * near
+
+
+def _aliasing(total: Sum, log_radius: arb, goal: arb) -> tuple[int, arb] | None:
+    """Return a number of nodes, and a bound near `goal` on the coefficients that they confuse."""
+    nodes = 1
+    bounds = []
+    for direction in (-1, 1):
+        best = None
+        distance = abs(log_radius)  # This goes as far as 1, and never beyond it.
+        for _ in range(ctx.prec // 2):
+            x = (log_radius + direction * distance).exp()
+            if total.converges(x):
+                size = total.chernoff(x)
+                needed = ((size / goal).log() / distance).max(arb(1))
+                if best is not None and not needed < best[0]:
+                    break
+                best = needed, size, distance
+            distance /= 2
+        if best is None or not best[0].is_finite():
+            return None
+        nodes = max(nodes, int(best[0].upper().ceil().fmpz()))
+        bounds.append(best[1:])
+    return nodes, sum((size / (nodes * distance).expm1() for size, distance in bounds), arb(0))
+
+
+def _curvature(poly: arb_poly, radius: arb) -> arb:
+    """Bound the second derivative of |poly|^2 along the circle, by the angle."""
+    sizes = [abs(coefficient) * radius**j for j, coefficient in enumerate(poly.coeffs())]
+    plain, by_j, by_square = (sum(j**d * size for j, size in enumerate(sizes)) for d in range(3))
+    return arb(2 * (plain * by_square - by_j**2)).upper()
+
+
+class _TooManyNodes(Exception):
+    """The integrand does not fall away soon enough."""
+
+
+class _Circle:
+    """The nodes of the upper half circle, of which the lower is the mirror image."""
+
+    def __init__(self, total: Sum, radius: arb, nodes: int, allowed: float) -> None:
+        self.total = total
+        self.radius = radius
+        self.nodes = nodes
+        self.first, self.later = (
+            (acb_poly(each.numerator), acb_poly(each.denominator))
+            for each in (total.first, total.later)
+        )
+        self.nodes_left = int(allowed / _node_work(total.later))
+        self.at = cache(self._at)
+
+    def _at(self, node: int) -> tuple[acb, acb, acb]:
+        """Return the point, and there the later wait's numerator and denominator."""
+        self.nodes_left -= 1
+        if self.nodes_left < 0:
+            raise _TooManyNodes
+        spend(_node_work(self.total.later))
+        x = self.radius * acb(arb(2 * node) / self.nodes).exp_pi_i()
+        return x, self.later[0](x), self.later[1](x)
+
+    def large_nodes(self, share: arb) -> Iterator[int]:
+        """Yield every node at which the later wait's function may exceed this share of its peak."""
+        later = self.total.later
+        ceiling = (share * later(self.radius)) ** 2
+        curvature = _curvature(later.numerator, self.radius)
+        curvature += ceiling * _curvature(later.denominator, self.radius)
+        sag = curvature * (2 * arb.pi() / self.nodes) ** 2 / 8
+
+        def room(node: int) -> arb:
+            _, top, bottom = self.at(node)
+            return ceiling * abs(bottom) ** 2 - abs(top) ** 2
+
+        if self.nodes_left < self.nodes // 2 and not room(self.nodes_left) > 0:
+            raise _TooManyNodes
+        # The first node of each arc has been dealt with, and its last has not.
+        yield 0
+        arcs = [(0, self.nodes // 2)]
+        while arcs:
+            low, high = arcs.pop()
+            if room(low).min(room(high)) > sag * (high - low) ** 2:
+                continue
+            if high - low > 1:
+                middle = (low + high) // 2
+                arcs += [(middle, high), (low, middle)]
+            elif high > low and not room(high) > 0:
+                yield high
+
+    def term(self, node: int) -> arb:
+        """Return the integrand at a node, with that at its mirror image."""
+        x, top, bottom = self.at(node)
+        exponent = self.total.more * _log(top / bottom) - self.total.n * _log(x)
+        value = self.first[0](x) / self.first[1](x) * exponent.exp() / (1 - x)
+        return value.real if 2 * node % self.nodes == 0 else 2 * value.real
+
+
+def _log(z: acb) -> acb:
+    """Return a logarithm, from a branch that has no cut near z."""
+    return (-z).log() + acb(0, arb.pi()) if z.real < 0 else z.log()
+
+
+def _node_work(later: Ratio) -> float:
+    coefficients = later.denominator.length()
+    slowdown = max(1, ctx.prec / 250) ** 1.3
+    return float((_PRODUCTS_A_NODE + _PRODUCTS_A_COEFFICIENT * coefficients) * slowdown)
+
+
+def usual_work(coefficients: int) -> float:
+    """Return about the products of balls that `enclose` takes if the waits are many."""
+    return _NODES_A_BIT * ctx.prec * (_PRODUCTS_A_NODE + _PRODUCTS_A_COEFFICIENT * coefficients)
+
+
+def enclose(total: Sum, allowed: float) -> tuple[arb, arb] | None:
+    """Enclose the chances that it takes more than n trials, and at most n.
+
+    It gives None if that would take more than `allowed` products of balls.
+    """
+    sign = -1 if total.mean(arb(1)) > total.n else 1
+    log_radius = _saddle(total, sign)
+    radius = log_radius.exp()
+    if not total.converges(radius):
+        return None
+    peak = total.chernoff(radius) / abs(1 - radius)
+    tolerance = arb(2) ** (_SPARE_BITS - ctx.prec)
+    plan = _aliasing(total, log_radius, tolerance * peak)
+    if plan is None:
+        return None
+    nodes, aliased = plan
+    circle = _Circle(total, radius, nodes, allowed)
+    try:
+        large = list(circle.large_nodes((tolerance.log() / total.more).exp()))
+    except _TooManyNodes:
+        return None
+    tail = -sign * sum(map(circle.term, large)) / nodes
+    tail += arb(0, (aliased + tolerance * peak).abs_upper())
+    return (1 - tail, tail) if sign < 0 else (tail, 1 - tail)

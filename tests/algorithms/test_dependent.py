@@ -1,0 +1,153 @@
+"""The methods for dependent trials, against enumeration, the chain and each other."""
+
+import random
+from fractions import Fraction
+from itertools import groupby, pairwise, product
+from math import prod
+
+import pytest
+from flint import arb, fmpq
+from reference import agree
+
+from consec import Dependent, LongestRun, RunCount
+from consec.algorithms.dependent import dispatch, renewal, series
+from consec.algorithms.dependent.runs import Outcome, Runs
+from consec.exact.precision import to_fraction, working_precision
+from consec.questions.run_count import COUNTINGS
+
+TINY = fmpq(1, 10**12)
+RANDOM = [fmpq(1, 10), fmpq(1, 3), fmpq(1, 2), fmpq(9, 10), TINY, 1 - TINY]
+ANY = [*RANDOM, fmpq(0), fmpq(1)]
+
+
+def outcomes(draw, stays):
+    first = draw.choice(ANY)
+    return Outcome(first, draw.choice(stays)), Outcome(1 - first, draw.choice(stays))
+
+
+def sequences(n, success, failure):
+    """Yield each sequence of trials with its chance."""
+    of = {True: success, False: failure}
+    for trials in product([True, False], repeat=n):
+        steps = (of[a].stay if a == b else of[a].leave for a, b in pairwise(trials))
+        yield trials, of[trials[0]].first * prod(steps)
+
+
+def run_lengths(trials, either=False):
+    return [len(list(run)) for is_success, run in groupby(trials) if is_success or either]
+
+
+def by_enumeration(runs):
+    rounds = 2 if runs.circular else 1
+    return sum(
+        chance
+        for trials, chance in sequences(runs.n, runs.success, runs.failure)
+        if max(run_lengths(trials * rounds, runs.either), default=0) >= runs.k
+    )
+
+
+def dependent(success, failure):
+    return Dependent(*map(to_fraction, (success.stay, failure.leave, success.first)))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_series_is_the_sum_over_all_sequences(seed):
+    draw = random.Random(seed)
+    n = draw.randint(3, 9)
+    runs = Runs(*outcomes(draw, ANY), draw.randint(3, min(n, 4)), n, seed % 2 == 0, seed % 4 < 2)
+    with working_precision(200):
+        fails = arb(by_enumeration(runs))
+        _, found = series.enclose(runs)
+        assert found.overlaps(fails)
+        assert found.rad() < 1e-50
+        assert series.by_first_term(runs).overlaps(fails)
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("either", [False, True])
+def test_the_root_the_series_and_the_recurrence_agree(either, circular):
+    draw = random.Random(1)
+    by_root = by_series = 0
+    for _ in range(60):
+        n = round(10 ** draw.uniform(2, 7))
+        runs = Runs(*outcomes(draw, RANDOM), draw.randint(3, 40), n, either, circular)
+        with working_precision(160):
+            works = renewal.by_powering(runs)
+            assert series.by_first_term(runs).overlaps(1 - works)
+            assert dispatch._by_stretches(runs).overlaps(works)
+            root = renewal.by_its_root(runs)
+            if root is not None:
+                assert root.overlaps(works)
+                by_root += works.rel_accuracy_bits() > 100
+            if series.work(runs) < 10**5:
+                found, _ = series.enclose(runs)
+                assert found.overlaps(works)
+                by_series += found.rel_accuracy_bits() > 100
+    assert min(by_root, by_series) >= 10
+
+
+def test_the_root_is_not_taken_where_the_others_matter():
+    """Runs seldom end, so the roots crowd together."""
+    runs = Runs(Outcome(fmpq(1), 1 - TINY), Outcome(fmpq(0), fmpq(1, 2)), 20, 1000, False, False)
+    with working_precision(160):
+        assert renewal.by_its_root(runs) is None
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("m", [3 * 10**6, 10**7, 10**8])
+def test_very_long_runs_are_those_of_trials_that_repeat(m, circular):
+    """If both outcomes stay alike, or both come alike, the methods for independent trials serve."""
+    stay = Fraction(999_999, 10**6)
+    either = LongestRun(10**9, Dependent(stay, 1 - stay), either=True)
+    assert agree(either.sf(m), LongestRun(10**9 - 1, stay).sf(m - 1), 15)
+    success = Outcome(fmpq(999_999, 10**6), fmpq(999_999, 10**6))
+    failure = Outcome(success.leave, success.leave)
+    with working_precision(200):
+        _, fails = dispatch.enclose(Runs(success, failure, m + 1, 10**9, False, circular))
+    assert agree(LongestRun(10**9, stay, circular=circular).sf(m), Fraction(float(fails)), 15)
+
+
+@pytest.mark.parametrize(("n", "stay"), [(365, "0.85"), (10**6, "0.95")])
+def test_the_moments_of_persistent_runs_are_those_of_trials_that_repeat(n, stay):
+    either = LongestRun(n, Dependent(stay, 1 - Fraction(stay)), either=True)
+    repeats = LongestRun(n - 1, stay)
+    assert agree(either.mean() - 1, repeats.mean(), 14)
+    assert agree(either.var(), repeats.var(), 15)
+
+
+def test_a_quantile_of_trials_that_never_change_is_found_at_a_tie():
+    assert LongestRun(10**6, Dependent(1, 0, "1/2")).ppf(["1/2", "0.51"]).tolist() == [0, 10**6]
+
+
+def count(counting, k, trials):
+    lengths = [length for length in run_lengths(trials) if length >= k]
+    if counting == "nonoverlapping":
+        return sum(length // k for length in lengths)
+    if counting == "overlapping":
+        return sum(length - k + 1 for length in lengths)
+    return len(lengths)
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+@pytest.mark.parametrize("seed", range(30))
+def test_a_counts_moments_are_the_sums_over_all_sequences(counting, seed):
+    draw = random.Random(seed)
+    n, k = draw.randint(1, 9), draw.randint(1, 4)
+    both = outcomes(draw, ANY)
+    counts = [(count(counting, k, trials), chance) for trials, chance in sequences(n, *both)]
+    mean = to_fraction(sum(m * chance for m, chance in counts))
+    variance = to_fraction(sum(m * m * chance for m, chance in counts)) - mean**2
+    distribution = RunCount(k, n, dependent(*both), counting)
+    assert (distribution.mean(exact=True), distribution.var(exact=True)) == (mean, variance)
+    assert agree(distribution.mean(digits=30), mean, 30)
+    assert agree(distribution.var(digits=30), variance, 30)
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+def test_a_long_counts_moments_tend_to_those_of_independent_trials(counting):
+    nearly = RunCount(
+        500, 10**18, Dependent("0.99", Fraction("0.99") + Fraction(1, 10**40)), counting
+    )
+    independent = RunCount(500, 10**18, "0.99", counting)
+    assert agree(nearly.mean(digits=30), independent.mean(digits=30), 29)
+    assert agree(nearly.var(digits=30), independent.var(digits=30), 29)
