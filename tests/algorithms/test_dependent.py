@@ -86,6 +86,19 @@ def test_the_root_the_series_and_the_recurrence_agree(either, circular):
     assert min(by_root, by_series) >= 10
 
 
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("either", [False, True])
+def test_the_other_roots_are_within_their_bound_where_they_show(either, circular):
+    success, failure = Outcome(fmpq(1, 5), fmpq(2, 5)), Outcome(fmpq(4, 5), fmpq(3, 10))
+    runs = Runs(success, failure, 5, 40, either, circular)
+    with working_precision(160):
+        works = renewal.by_powering(runs)
+        found = renewal._residue_and_rest(runs, 0.3)
+        assert found.contains(works)
+        assert found.rad() < 0.01
+        assert abs(found.mid() - works) > 1e-20
+
+
 def test_the_root_is_not_taken_where_the_others_matter():
     """Runs seldom end, so the roots crowd together."""
     runs = Runs(Outcome(fmpq(1), 1 - TINY), Outcome(fmpq(0), fmpq(1, 2)), 20, 1000, False, False)

@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq
 from reference import agree
 from scipy.stats import binom
 
@@ -18,17 +18,24 @@ from consec.questions.trials import Trials
 CHANCES = ["0.2", "0.5", "0.7", "0.95", "1e-3", "1 - 1e-6"]
 
 
-def by_waits(count, m, precision, allowed=10**6):
+def sum_of_waits(count, m):
     trials = Trials.of(count.p)
+    first, later = waits(count.counting, count.k, trials.success, trials.failure)
+    return sums_of_waits.Sum(first, later, m, count.n)
+
+
+def by_waits(count, m, precision):
     with working_precision(precision):
-        first, later = waits(count.counting, count.k, trials.success, trials.failure)
-        return sums_of_waits.enclose(sums_of_waits.Sum(first, later, m, count.n), allowed)
+        return sums_of_waits.enclose(sum_of_waits(count, m), 10**6)
+
+
+def exactly(chance):
+    return fmpq(*chance.as_integer_ratio())
 
 
 @pytest.mark.parametrize("counting", COUNTINGS)
 @pytest.mark.parametrize("precision", [60, 150])
 def test_the_integral_holds_the_exact_chances(counting, precision):
-    """At a low precision, the nodes that are left out and those that are confused both show."""
     draw = random.Random(precision)
     narrow = 0
     for _ in range(25):
@@ -37,12 +44,42 @@ def test_the_integral_holds_the_exact_chances(counting, precision):
         m = draw.randint(1, count.support()[1] - 1)
         pair = by_waits(count, m, precision)
         if pair is not None:
-            cdf = fmpq(*count.cdf(m, exact=True).as_integer_ratio())
+            cdf = exactly(count.cdf(m, exact=True))
             with working_precision(2000):
                 assert pair[0].contains(arb(cdf))
                 assert pair[1].contains(arb(1 - cdf))
             narrow += min(side.rel_accuracy_bits() for side in pair) > precision - 60
     assert narrow >= 15
+
+
+@pytest.mark.parametrize("looser", [2.0**-60, 2.0**40])
+@pytest.mark.parametrize("m", [30, 50])
+def test_each_error_is_within_its_bound_where_it_shows(monkeypatch, m, looser):
+    """With many nodes the error is that of those left out, and with few that of aliasing."""
+    aliasing = sums_of_waits._aliasing
+    monkeypatch.setattr(sums_of_waits, "_SPARE_BITS", 150)
+    monkeypatch.setattr(
+        sums_of_waits, "_aliasing", lambda total, at, goal: aliasing(total, at, goal * looser)
+    )
+    count = RunCount(3, 600, "0.5")
+    found, _ = by_waits(count, m, 200)
+    with working_precision(300):
+        cdf = arb(exactly(count.cdf(m, exact=True)))
+        assert found.contains(cdf)
+        assert abs(found.mid() - cdf) > 1e-8 * found.rad()
+
+
+def test_no_large_node_is_missed_among_many_peaks():
+    """Waits differ by multiples of 7, so the size of the integrand repeats 7 times round."""
+    with working_precision(100):
+        wait = sums_of_waits.Ratio(arb_poly([0, 1]), 2 - arb_poly([1]).left_shift(7))
+        total = sums_of_waits.Sum(wait, wait, 100, 800)
+        circle = sums_of_waits._Circle(total, arb(1), 3001, 10**7)
+        share = arb(fmpq(99, 100))
+        values = [circle.at(node)[1:] for node in range(1501)]
+        large = [node for node, (top, bottom) in enumerate(values) if abs(top / bottom) > share]
+        assert sorted(circle.large_nodes(share)) == large
+    assert {round(7 * node / 3001) for node in large} == {0, 1, 2, 3}
 
 
 @pytest.mark.parametrize("counting", COUNTINGS)

@@ -131,29 +131,35 @@ def _least_on_a_circle(runs: Runs, y: arb) -> arb:
     return y * (1 - abs(runs.memory) * radius) - switches * (a + b + a * b)
 
 
+def _residue_and_rest(runs: Runs, beyond: float) -> arb | None:
+    """Enclose R by the root's residue, and Cauchy's bound on a circle so far `beyond` the root."""
+    # If the circle fails even where it would be smallest, the root is not worth finding.
+    if not runs.switches or not _least_on_a_circle(runs, arb(beyond)) > 0:
+        return None
+    y = _root(runs)
+    if y is None:
+        return None
+    circle = (y + beyond).upper()
+    least = _least_on_a_circle(runs, circle)
+    if not (least > 0 and y < circle):
+        return None
+    z = 1 + y
+    cleared = math.prod(1 - own.stay * z for own, _ in runs.counted)  # This is G.
+    residue = _numerator(runs, z) * cleared / _denominator(runs, y)[1]
+    greatest = _numerator(runs, 1 + circle) * (2 + circle) ** 2 / least
+    rest = greatest / (1 + circle) ** runs.n
+    return arb(-residue / z ** (runs.n + 1) + arb(0, rest.abs_upper()))
+
+
 def by_its_root(runs: Runs) -> arb | None:
-    """Enclose R by the root's residue and Cauchy's bound on the rest, if that is narrow."""
+    """Enclose R by its dominant root, if the others are proved not to matter."""
     spend(ROOT_WORK)
     bits = ctx.prec
-    # The circle lies so far beyond the root that its share of the n-th term is negligible.
-    beyond = (bits + _SPARE_BITS + runs.n.bit_length()) * math.log(2) / runs.n
-    with working_precision(bits + _SPARE_BITS + runs.n.bit_length() + runs.k.bit_length()):
-        if not runs.switches or not _least_on_a_circle(runs, arb(beyond)) > 0:
-            return None
-        y = _root(runs)
-        if y is None:
-            return None
-        circle = (y + beyond).upper()
-        least = _least_on_a_circle(runs, circle)
-        if not (least > 0 and y < circle):
-            return None
-        z = 1 + y
-        cleared = math.prod(1 - own.stay * z for own, _ in runs.counted)
-        residue = _numerator(runs, z) * cleared / _denominator(runs, y)[1]
-        greatest = _numerator(runs, 1 + circle) * (2 + circle) ** 2 / least
-        rest = greatest / (1 + circle) ** runs.n
-        works = -residue / z ** (runs.n + 1) + arb(0, rest.abs_upper())
-    return works if works.rel_accuracy_bits() >= bits - _SPARE_BITS else None
+    aim = bits + _SPARE_BITS + runs.n.bit_length()
+    with working_precision(aim + runs.k.bit_length()):
+        works = _residue_and_rest(runs, aim * math.log(2) / runs.n)
+    is_narrow = works is not None and works.rel_accuracy_bits() >= bits - _SPARE_BITS
+    return works if is_narrow else None
 
 
 # Powering the recurrence.
