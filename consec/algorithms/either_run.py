@@ -9,22 +9,20 @@ On a circle both outcomes appear, in cycles of such pairs, which gives x (AB)'/(
 coefficients are those of -x D'/D less p^n + q^n, where D is the denominator above.
 """
 
+from functools import partial
+
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from consec.algorithms import de_moivre, dispatch, fiduccia
+from consec.algorithms import dispatch, fiduccia
 from consec.algorithms.de_moivre import binomial
 from consec.algorithms.dependent import dispatch as dependent
 from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.exact.chances import Components
-from consec.exact.precision import Number, exact_digits
-
-_MOST_EXPECTED_RUNS = 200
-_LEAST_BY_SERIES = 1e-30
-_HIGH_PRECISION = 600
+from consec.exact.precision import Number, enclose_all, exact_digits
 
 
-def _series(k: int, n: int, p: Number, q: Number, most: tuple[int, int], circular: bool) -> Number:
-    """Return U from the terms in (-c)^i d^j, for (i, j) up to `most`."""
+def _series(k: int, n: int, p: Number, q: Number, circular: bool) -> Number:
+    """Return U from the terms in (-c)^i d^j."""
     a = p**k
     b = q**k
     c = q * a + p * b
@@ -34,8 +32,8 @@ def _series(k: int, n: int, p: Number, q: Number, most: tuple[int, int], circula
         """Return the coefficient of x^m in 1/D, less its leading term 1."""
         return sum(
             binomial(i + j, i) * binomial(m - k * i - (2 * k - 1) * j, i + j) * (-c) ** i * d**j
-            for j in range(most[1] + 1)
-            for i in range(min(most[0], (m - 2 * k * j) // (k + 1)) + 1)
+            for j in range(m // (2 * k) + 1)
+            for i in range((m - 2 * k * j) // (k + 1) + 1)
             if i + j
         )
 
@@ -66,7 +64,7 @@ def exact(k: int, n: int, p: fmpq, circular: bool = False) -> tuple[fmpq, fmpq]:
     digits = exact_digits([p], n)
     dispatch.check_exact_work(1000 * min((n // k) ** 2 // 10 + 1, k * k // 100 + k), digits)
     if (n // k) ** 2 <= 10 * k:
-        fails = _series(k, n, p, 1 - p, (n // k, n // k), circular)
+        fails = _series(k, n, p, 1 - p, circular)
         return 1 - fails, fails
     works = _by_powering(k, n, p, 1 - p, fmpq_poly, circular)
     return works, 1 - works
@@ -79,26 +77,16 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     # A run of the rarer outcome at a given place costs at most q^(k-2) of the one-sided R,
     # or q^(k-3) on a circle.
     share = n * q ** (k - 3 if circular else k - 2)
-    works, fails = dispatch.enclosure(k, n, Components.working(1 - likelier), circular)
-    # If those terms have cancelled heavily, the precision is there for them and not for the result.
-    has_cancelled = works.rel_accuracy_bits() < 3 * ctx.prec // 4
-    bits = ctx.prec // 8 if has_cancelled and ctx.prec > _HIGH_PRECISION else ctx.prec
-    if share < arb(2) ** -bits * p**k:
+    if share < arb(2) ** -ctx.prec * p**k:
+        # Its terms may cancel. More precision for them alone leaves the rarer outcome negligible.
+        one_sided = partial(dispatch.enclosure, k, n, Components.working(1 - likelier), circular)
+        works, fails = enclose_all(one_sided, ctx.prec // 2, spare=ctx.prec // 2 - 32)
         doubt = arb(0, (share * works).upper())
         return works + doubt, fails + doubt
-    # The term (i, j) is at most (nc)^i/i! (nd)^j/j! in size, so the tails are those of e^x.
-    sizes = n * (q * p**k + p * q**k), n * (p * q) ** k
-    # The series cancels down to R, which can be tiny even so if one outcome is nearly sure.
-    is_tiny = works < _LEAST_BY_SERIES and k * k < n * _MOST_EXPECTED_RUNS
-    if is_tiny or not sum(sizes) < _MOST_EXPECTED_RUNS:
-        if k > 2:  # Independent trials are a case of dependent ones.
-            success = Outcome(first=chance, stay=chance)
-            failure = Outcome(first=1 - chance, stay=1 - chance)
-            return dependent.enclose(Runs(success, failure, k, n, True, circular))
+    if k == 2:
         works = _by_powering(k, n, p, q, arb_poly, circular)
         return works, 1 - works
-    i, j = (de_moivre.terms_needed(1, 10**9, float(size.log()), ctx.prec) for size in sizes)
-    tails = (size ** (m + 1) / arb(m + 2).gamma() for size, m in zip(sizes, (i, j), strict=True))
-    tail = 3 * (sizes[0] + sizes[1]).exp() * sum(tails)
-    fails = _series(k, n, p, q, (min(i, n // k), min(j, n // k)), circular) + arb(0, tail.upper())
-    return 1 - fails, fails
+    # Independent trials are a case of dependent ones.
+    success = Outcome(first=chance, stay=chance)
+    failure = Outcome(first=1 - chance, stay=1 - chance)
+    return dependent.enclose(Runs(success, failure, k, n, True, circular))
