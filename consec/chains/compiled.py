@@ -222,16 +222,16 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
     raise unsettled(chain, run.done // chain.period)
 
 
-def visits(chain: MarkovChain, bits: int) -> tuple[Vector, arb]:
-    """Do as `collatz_wielandt.visits` does, aiming at `bits` certain bits."""
-    run = Run(chain)
+def _added_up_until_even(run: Run, bits: int) -> tuple[Doubles, Doubles]:
+    """Run a chain until it is even. Return the sum of its chances, and the sum of those sums."""
+    chain = run.chain
     plan = plans.in_the_kernel(chain, bits).only_settling()
     # Each round is added up as well as done.
     plan = plan.only_settling(min(plan.hopeful_rounds / _COST_OF_ADDING_UP, _MOST_ROUNDS_ADDED))
     progress = _progress(plan, 0)
     chances = run.advance(0)
-    seen = Doubles(chances) * 0  # The sum of the chances before each round so far.
-    seen_again = seen  # The sum of those sums.
+    seen = Doubles(chances) * 0
+    seen_again = seen
     for more, done in checkpoints(chain, plan.last_round):
         for _ in range(more):
             before = chances
@@ -240,22 +240,35 @@ def visits(chain: MarkovChain, bits: int) -> tuple[Vector, arb]:
             chances = run.advance(chain.period)
         ratio = _growth(run, before, chances)
         if _is_as_even_as_can_be(run, ratio):
-            break
+            return seen, seen_again
         if progress.is_hopeless(ratio, done):
-            raise unsettled(chain, done)
-    else:
-        raise unsettled(chain, plan.last_round)
+            break
+    raise unsettled(chain, run.done // chain.period)
+
+
+def _later_visits(run: Run, bits: int) -> tuple[Vector, arb]:
+    """Return the visits still to come in a chain that is even, and its mean further rounds."""
+    chain = run.chain
+    last = vector(balls(run.advance(0)))
+    # The tail is about 1/(1 - ratio), so the ratios must agree to a share of the leak.
+    leak = one_round(chain, last, chain.weights(arb))[-1] / last[:-1].sum()
+    lost = int(-float(leak.log_base(2))) if leak > 0 else 0
+    with working_precision(ctx.prec + lost):
+        even, _, ratio, distance = _evened(chain, last, run.done // chain.period, bits + lost)
+        tail = 1 / (1 - ratio)
+    return even[:-1] * (tail * _within(distance)), tail
+
+
+def visits(chain: MarkovChain, bits: int) -> tuple[Vector, arb]:
+    """Do as `collatz_wielandt.visits` does, aiming at `bits` certain bits."""
+    run = Run(chain)
+    seen, seen_again = _added_up_until_even(run, bits)
+    done = run.done // chain.period
     # The rounding of the chain, and one in each sum for every round.
     error = arb(1, run.error() + 4 * UNIT * done)
     so_far = vector(balls(seen.triples[:-1])) * error
     # The sum of (t+1) x_t for t < done is (done+1) times the first sum, less the second.
     weighted = (done + 1) * so_far.sum() - sum(balls(seen_again.triples[:-1]), arb(0)) * error
-    last = vector(balls(chances))
-    # The tail is about 1/(1 - ratio), so the ratios must agree to a share of the leak.
-    leak = one_round(chain, last, chain.weights(arb))[-1] / last[:-1].sum()
-    lost = int(-float(leak.log_base(2))) if leak > 0 else 0
-    with working_precision(ctx.prec + lost):
-        even, _, ratio, distance = _evened(chain, last, done, bits + lost)
-        tail = 1 / (1 - ratio)
-    later = even[:-1] * (tail * error * _within(distance))
+    later, tail = _later_visits(run, bits)
+    later *= error
     return so_far + later, weighted + later.sum() * (done + tail)

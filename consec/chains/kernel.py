@@ -31,12 +31,8 @@ class Run:
         self.chain = chain
         self.weights = weights
         self.done = 0
-        letters = weights.shape[1]
-        moves = np.concatenate([np.c_[x.source, x.letter % letters] for x in chain.layers])
+        self._layout = chain.layout(weights.shape[1])
         in_degrees = [np.diff(layer.starts) for layer in chain.layers]
-        starts = np.r_[0, np.concatenate(in_degrees).cumsum()]
-        bounds = np.cumsum([0, *map(len, in_degrees)])
-        self._layout = moves.astype(np.uint32), starts.astype(np.uint32), bounds
         # A path enters the sink only once.
         self._roundings_into_sink = 3 + int(max(each[-1] for each in in_degrees))
         spend(_PRODUCTS_A_RUN + chain.moves / 10)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from consec.algorithms.costs import check_exact_work
 from consec.algorithms.markov import times_power
-from consec.chains.automaton import STAY, Layer
+from consec.chains.automaton import STAY, Indices, Layer
 from consec.chains.automaton import Vector as Vector
 from consec.exact.chances import Floats
 from consec.exact.patience import spend
@@ -98,6 +98,14 @@ class MarkovChain:
     def weights(self, number: Callable[[Number], Number]) -> list[Vector]:
         """Return each table of weights in one type of number."""
         return [vector([*map(number, table), number(1), number(0)]) for table in self.chances]
+
+    def layout(self, letters: int) -> tuple[NDArray[np.uint32], NDArray[np.uint32], Indices]:
+        """Return the moves of all layers as compiled loops take them, for so many weights."""
+        moves = np.concatenate([np.c_[x.source, x.letter % letters] for x in self.layers])
+        in_degrees = [np.diff(layer.starts) for layer in self.layers]
+        starts = np.r_[0, np.concatenate(in_degrees).cumsum()]
+        bounds = np.cumsum([0, *map(len, in_degrees)])
+        return moves.astype(np.uint32), starts.astype(np.uint32), bounds
 
     def kernel_weights(self) -> Floats:
         """Return each table of weights for the kernel. This loads numba."""

@@ -106,14 +106,11 @@ def _diameter(block: Floats) -> float:
         return float(2 * np.log((relative.max(axis=0) / relative.min(axis=0)).max()))
 
 
-def _rest_by_powers(table: Indices, q: fmpq, n: int, goal: arb, allowed: float) -> arb | None:
-    """Bound that sum below `goal` by Hopf's inequality, if `allowed` products of balls can."""
-    size = len(table)
-    chances = to_float(1 - q), to_float(q)
-    if min(chances) < _SMALLEST_CHANCE:
-        return None
-    powers = _Powers(table, *chances)
-    most_steps = min(n, _MOST_STEPS, int(allowed / (2 * size * size / _FLOAT_SPEED_UP + 20)))
+def _promising_powers(
+    powers: _Powers, most_steps: int, n: int, goal: arb
+) -> Iterator[tuple[int, float]]:
+    """Yield the powers at which a sample of the columns meets the goal, and its diameter there."""
+    size = powers.size
     sample = np.linspace(0, size - 1, min(size, _COLUMNS_AT_ONCE)).astype(np.intp)
     next_look = 4
     for steps, block in enumerate(powers.of(sample, most_steps), 1):
@@ -123,14 +120,26 @@ def _rest_by_powers(table: Indices, q: fmpq, n: int, goal: arb, allowed: float) 
         diameter = _diameter(block)
         # The other columns may lie further apart than the sample does.
         if diameter < math.inf and _rest_by_hopf(3 * diameter, size, steps, n) < goal:
-            whole = diameter if size == len(sample) else powers.diameter(steps)
-            rest = arb(size) if whole == math.inf else _rest_by_hopf(whole, size, steps, n)
-            is_cheap = 2 * size * size * steps < TRIAL_SHARE * allowed * _FLOAT_SPEED_UP / 4
-            if rest < goal:
-                return rest
-            if not is_cheap:
-                return None
+            yield steps, diameter
         if diameter < _SMALLEST_DIAMETER:
+            return
+
+
+def _rest_by_powers(table: Indices, q: fmpq, n: int, goal: arb, allowed: float) -> arb | None:
+    """Bound that sum below `goal` by Hopf's inequality, if `allowed` products of balls can."""
+    size = len(table)
+    chances = to_float(1 - q), to_float(q)
+    if min(chances) < _SMALLEST_CHANCE:
+        return None
+    powers = _Powers(table, *chances)
+    a_step = 2 * size * size / _FLOAT_SPEED_UP
+    most_steps = min(n, _MOST_STEPS, int(allowed / (a_step + 20)))
+    for steps, of_the_sample in _promising_powers(powers, most_steps, n, goal):
+        diameter = of_the_sample if size <= _COLUMNS_AT_ONCE else powers.diameter(steps)
+        rest = arb(size) if diameter == math.inf else _rest_by_hopf(diameter, size, steps, n)
+        if rest < goal:
+            return rest
+        if a_step * steps >= TRIAL_SHARE * allowed / 4:  # Another try would cost too much.
             return None
     return None
 

@@ -157,3 +157,10 @@ def spend(products: float) -> None:
     meter = _METER.get()
     if meter is not None:
         meter.spent += products
+
+
+def spend_on_values(count: int, products_each: float) -> None:
+    """Count work that is about to give many values of a `metered` question at once."""
+    for _ in range(0 if _METER.get() is None else count):
+        with one_value():
+            spend(products_each)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
@@ -171,30 +171,37 @@ class Wait(Distribution):
     def _sides(self, final: Vector) -> Vector:
         return vector([final[-1], final[:-1].sum()])
 
+    def _is_worth_a_walk(self, points: Sequence[int]) -> bool:
+        """Whether these lie so close together that one walk through the chain is quickest."""
+        if len(points) < 2 or self._is_a_long_run or max(points) > len(points) * _PRODUCTS_A_VALUE:
+            return False
+        chain = self._chain(max(points))
+        together = 2 * chain.stepping + _PRODUCTS_A_STEP * chain.steps
+        apart = len(points) * (_PRODUCTS_A_VALUE + chain.moves)
+        return together <= apart
+
+    def _walk(self, chain: MarkovChain) -> Iterator[tuple[arb, arb, arb]]:
+        """Yield the cdf, the sf and the pmf at 1, 2 and so on, to the chain's end."""
+        weights = chain.weights(arb)
+        chances = chain.start(arb(1))
+        ended = arb(0)
+        for _ in range(chain.steps):
+            chances = collatz_wielandt.one_round(chain, chances, weights)
+            ended += chances[-1]
+            yield ended, arb(chances[:-1].sum()), chances[-1]
+
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> Wait:
-        """Points that lie close together are found on one walk through the chain."""
-        if exact or len(points) < 2 or self._is_a_long_run:
-            return self
-        if max(points) > len(points) * _PRODUCTS_A_VALUE:
+        """Return a copy that holds these points' balls, if they are better found together."""
+        if exact or not self._is_worth_a_walk(points):
             return self
         chain = self._chain(max(points))
-        apart = len(points) * (_PRODUCTS_A_VALUE + chain.moves)
-        if 2 * chain.stepping + _PRODUCTS_A_STEP * chain.steps > apart:
-            return self
         wanted = set(points)
         ready = copy(self)
         ready._on_the_walk = {}
         with working_precision(bits + routes.MARGIN + 32 + routes.spare_bits(chain)):
-            weights = chain.weights(arb)
-            chances = chain.start(arb(1))
-            ended = arb(0)
-            for m in range(1, chain.steps + 1):
-                chances = collatz_wielandt.one_round(chain, chances, weights)
-                ended += chances[-1]
-                if m in wanted:
-                    found = ended, arb(chances[:-1].sum()), chances[-1]
-                    if all(is_narrow(ball, bits + routes.MARGIN) for ball in found):
-                        ready._on_the_walk[m] = found
+            for m, found in enumerate(self._walk(chain), 1):
+                if m in wanted and all(is_narrow(ball, bits + routes.MARGIN) for ball in found):
+                    ready._on_the_walk[m] = found
         return ready
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:

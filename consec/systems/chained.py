@@ -10,11 +10,12 @@ from typing import ClassVar
 import numpy as np
 from flint import arb, ctx, fmpq, fmpz, fmpz_poly
 from mpmath.libmp import prec_to_dps
+from numpy.typing import NDArray
 
 from consec.algorithms import dispatch
 from consec.algorithms.pivots import Cases, Component
-from consec.chains import pivots, routes, traces
-from consec.chains.automaton import SINK, Vector
+from consec.chains import in_floats, pivots, routes, traces
+from consec.chains.automaton import MAX_STATES, SINK, Vector
 from consec.chains.markov_chain import MarkovChain, vector
 from consec.chains.rounding import rounded_ball
 from consec.chains.structures import Structure
@@ -32,17 +33,23 @@ from consec.exact.precision import (
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
-from consec.systems.coherent import MAX_SIMULATED, UNDERFLOW, CoherentSystem, Request, Route
+from consec.systems.coherent import (
+    MAX_SIMULATED,
+    PRECISION_FOR_FLOATS,
+    UNDERFLOW,
+    CoherentSystem,
+    Request,
+    Route,
+)
 from consec.systems.from_definition import States
 
 MAX_COEFFICIENT_WORK = 10**12
 MAX_SWEEP_PRODUCTS = 10**10
 # For identical components, past these a proved value is quicker or closer than stepping in floats.
 _MOST_FLOAT_STEPS = 5000
-_MOST_FLOAT_STATES = 20_000
-_MOST_FLOAT_PRODUCTS = 2 * 10**6
-_FLOAT_PRODUCTS_A_VALUE = 3 * 10**5
-_FLOATS_AT_ONCE = 10**6
+_FLOAT_PRODUCTS_A_VALUE = 2 * 10**6
+# However large a chain is, compiled floats take so many rounds before a proved value has settled.
+_ROUNDS_TO_SETTLE = 200
 # `is_narrow` asks for 16 more bits, so this is about two digits.
 _FEW_BITS = -10
 _MOST_DIGITS_ADVISED = 30
@@ -306,48 +313,69 @@ class Chained(CoherentSystem):
         side = Side.RELIABILITY.in_the_f_system(self.kind)
         return side if pair is not None and pair[side] < UNDERFLOW else None
 
-    def _stepped(self, working: Vector, failed: Vector, stay: Vector, one: Number) -> Pair:
-        """Return (R, U) for columns of weights, in any numbers. A row is a component, or all."""
-        chain, structure = self._chain(_ANY_CHANCES)
+    def _weights(self, working: Vector, failed: Vector, stay: Vector) -> Vector:
+        """Return the chain's tables, for columns of weights. A row is a component, or all."""
         if self.kind == "G":
             working, failed = failed, working
         weights = np.stack([working, failed, stay, 0 * stay], axis=1)
-        if len(weights) > 1:
-            weights = weights[list(self._order())]
-        start = np.full((chain.size, 1), 0 * one, dtype=weights.dtype)
-        start[0] = one
-        final = chain.advance(start, list(weights), self.n)
-        works, fails = (structure.chance(side, final) for side in Side)
+        return weights[list(self._order())] if len(weights) > 1 else weights
+
+    def _both(self, final: Vector) -> Pair:
+        """Return (R, U) from the final chances of independent components."""
+        works, fails = (self._structure().chance(side, final) for side in Side)
         return _in_kind((works, fails), self.kind)
 
-    def _is_quick_to_step(self) -> bool:
-        """Whether stepping in floats is quicker than a proved value, for identical components."""
-        if self.n > _MOST_FLOAT_STEPS:
-            return False
-        structure = self._structure()
-        if structure.states > _MOST_FLOAT_STATES:
-            return False
-        stepping = 2 * structure.states * self.n // structure.period
-        with_the_kernel = routes.can_compile(0)
-        return stepping <= (_FLOAT_PRODUCTS_A_VALUE if with_the_kernel else _MOST_FLOAT_PRODUCTS)
-
-    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
-        if not per_component and not self._is_quick_to_step():
-            return self._sweep_by_proved_values(rows, is_q)
+    def _sweep_by_stepping(self, rows: Floats, is_q: bool) -> tuple[Floats, Floats]:
         chain, _ = self._chain(_ANY_CHANCES)
         refuse_past(MAX_SWEEP_PRODUCTS, chain.stepping, "the number of products", "lower n")
+        in_floats.count_work(chain, len(rows))
         out = np.empty((2, len(rows)))
-        at_once = max(1, _FLOATS_AT_ONCE // max(chain.moves, rows.shape[1]))
+        at_once = in_floats.sets_at_once(chain, rows.shape[1])
         for first in range(0, len(rows), at_once):
             given = rows[first : first + at_once].T
             p, q = (1 - given, given) if is_q else (given, 1 - given)
-            out[:, first : first + at_once] = self._stepped(p, q, np.ones_like(given), 1.0)
+            final = in_floats.final_chances(chain, self._weights(p, q, np.ones_like(given)))
+            out[:, first : first + at_once] = self._both(final)
         out = np.where(out > out[::-1], 1 - out[::-1], out)  # The smaller has the smaller error.
+        return out[0], out[1]
+
+    def _is_enclosed(self, chance: float, is_q: bool) -> bool:
+        """Whether identical components of this chance need no chain, for a float's digits."""
+        components = Components.of_float(chance, is_q)
+        with working_precision(PRECISION_FOR_FLOATS):
+            if self._without_a_chain(components, False) or self._underflows(components) is not None:
+                return True
+            return self._enclosed(components, list(Side), routes.rough_bits()) is not None
+
+    def _are_quicker_to_step(self, chances: Floats, is_q: bool) -> NDArray[np.bool_]:
+        """For each chance of identical components, whether floats beat a proved value."""
+        structure = self._structure()
+        if self.n > _MOST_FLOAT_STEPS or structure.states > MAX_STATES:
+            return np.full(len(chances), False)
+        rounds = self.n // structure.period
+        stepping = 2 * structure.states * rounds
+        if stepping <= _FLOAT_PRODUCTS_A_VALUE:
+            return np.full(len(chances), True)
+        if rounds > _ROUNDS_TO_SETTLE or not routes.can_compile(0):
+            return np.full(len(chances), False)
+        return np.array([not self._is_enclosed(chance, is_q) for chance in chances], dtype=bool)
+
+    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+        if per_component:
+            return self._sweep_by_stepping(rows, is_q)
+        is_stepped = self._are_quicker_to_step(rows[:, 0], is_q)
+        out = np.empty((2, len(rows)))
+        out[:, ~is_stepped] = self._sweep_by_proved_values(rows[~is_stepped], is_q)
+        if is_stepped.any():
+            out[:, is_stepped] = self._sweep_by_stepping(rows[is_stepped], is_q)
         return out[0], out[1]
 
     def scaled_reliabilities(self, p: Vector, q: Vector) -> Vector:
         """Return many values of R, each times the product of its components' p + q."""
-        return np.asarray(self._stepped(p, q, p + q, fmpz(1))[0])
+        chain, _ = self._chain(_ANY_CHANCES)
+        start = chain.start(fmpz(1))[:, np.newaxis]
+        final = chain.advance(start, list(self._weights(p, q, p + q)), self.n)
+        return np.asarray(self._both(final)[0])
 
     def coefficients(self) -> list[int]:
         """Return the list whose entry i counts the working states with i working components."""

@@ -44,7 +44,7 @@ if TYPE_CHECKING:
 MAX_SIMULATED = 10**7
 UNDERFLOW = arb(2) ** -1100
 _FLOAT_BITS = 53
-_PRECISION_FOR_FLOATS = 132
+PRECISION_FOR_FLOATS = 132
 
 
 @dataclass(frozen=True)
@@ -184,7 +184,7 @@ class CoherentSystem(ABC):
 
     def _float_pair(self, components: Components) -> tuple[float, float]:
         """Return (R, U) from proved values. The smaller gives the larger."""
-        with working_precision(_PRECISION_FOR_FLOATS):
+        with working_precision(PRECISION_FOR_FLOATS):
             side = self._underflows(components)
             smaller = arb(0)
             if side is None:

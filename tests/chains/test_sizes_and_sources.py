@@ -24,7 +24,7 @@ from consec import (
     check,
 )
 from consec.algorithms.network_dispatch import Chain
-from consec.chains import elimination
+from consec.chains import elimination, in_floats, routes
 from consec.exact.chances import read_components
 from consec.exact.links import read_links
 from consec.rules import run, within, word
@@ -173,6 +173,27 @@ def test_a_grid_takes_rows_of_lives_and_names():
 def test_sweep(n):
     q = [0, 1e-30, 1e-5, 0.01, 1]
     assert np.allclose(Window(3, 3, n).sweep(q=q), Linear(3, n).sweep(q=q), rtol=1e-10, atol=1e-280)
+
+
+@pytest.mark.parametrize("points", [1, 4, 11])
+@pytest.mark.parametrize(
+    "system", [Window(3, 6, 25, True, "G"), Window(4, 9, 40), Grid((2, 2), (5, 7))], ids=str
+)
+def test_a_sweep_steps_alike_with_and_without_numba(monkeypatch, system, points):
+    shape = getattr(system, "shape", [system.n])
+    q = np.random.default_rng(points).random((points, *shape)) ** 4
+    compiled = system.sweep(q=q, per_component=True)
+    monkeypatch.setattr(in_floats, "has_numba", lambda: False)
+    assert np.allclose(compiled, system.sweep(q=q, per_component=True), rtol=1e-13, atol=0)
+    assert compiled[1][-1] == pytest.approx(float(system.unreliability(q=q[-1])), rel=1e-13)
+
+
+def test_a_short_ring_is_swept_in_floats_where_no_bound_serves(monkeypatch):
+    ring = Window(4, 11, 60, True)
+    q = [0, 1e-30, 1e-4, 0.02, 0.3, 0.9, 1]
+    proved = [[float(ask(q=x)) for x in q] for ask in (ring.reliability, ring.unreliability)]
+    monkeypatch.setattr(routes, "final", None)
+    assert np.allclose(ring.sweep(q=q), proved, rtol=1e-12, atol=0)
 
 
 def test_they_pickle():
