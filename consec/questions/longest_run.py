@@ -31,7 +31,7 @@ from consec.exact.precision import (
     working_precision,
 )
 from consec.exact.sides import Side
-from consec.questions.distribution import Distribution
+from consec.questions.distribution import AT_MOST, MORE_THAN, Distribution
 from consec.questions.run_lengths import Lengths, one_by_one
 from consec.questions.trials import Trials
 from consec.systems.coherent import Request
@@ -116,19 +116,24 @@ class LongestRun(Distribution):
         no_run, run = routes.final(chain, both, exact, may_compile)
         return (no_run, run) if exact else dispatch.settle(no_run, run)
 
-    def pair(self, m: int, exact: bool, may_compile: bool = False) -> tuple[Number, Number]:
-        """Return (cdf, sf) at m as flint rationals, or as balls at the working precision."""
+    def pair(
+        self, m: int, exact: bool, may_compile: bool = False, wanted: Side = MORE_THAN
+    ) -> tuple[Number, Number]:
+        """Return (cdf, sf) at m as flint rationals, or as balls at the working precision.
+
+        A side that is tiny may need a higher precision for its digits, unless it is `wanted`.
+        """
         if self._trials.are_independent or not 0 <= m < self.n:
             return _no_run(m + 1, self.n, self._trials.first, self.either, exact, self.circular)
         runs = None if exact else self._runs(m + 1)
         if runs is None:
             return self._by_the_chain(m + 1, exact, may_compile)
-        return dependent.enclose(runs)
+        return dependent.enclose(runs, wanted)
 
     def between(self, low: int, high: int, exact: bool) -> Number:
         """Return the chance of a length from `low` to `high`, in the form of `pair`."""
-        below, from_low = self.pair(low - 1, exact)
-        up_to_high, above = self.pair(high, exact)
+        up_to_high, above = self.pair(high, exact, wanted=AT_MOST)
+        below, from_low = self.pair(low - 1, exact, wanted=AT_MOST)
         # Both differences are the answer. That of the smaller numbers cancels less.
         return up_to_high - below if up_to_high < from_low else from_low - above
 
@@ -160,7 +165,11 @@ class LongestRun(Distribution):
         if not (self._trials.are_independent or self.either or self._runs(m + 1)):
             window = Window(m + 1, m + 1, self.n, self.circular, "G")
             return window._chance(Request(side.opposite, self._trials.chances(), bits, exact))
-        return answer(lambda exact: self.pair(m, exact)[side], bits, exact, self._spare_bits())
+
+        def value(exact: bool) -> Number:
+            return self.pair(m, exact, wanted=side)[side]
+
+        return answer(value, bits, exact, self._spare_bits())
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if not self._trials.are_independent and not self._can_be(m):

@@ -120,6 +120,38 @@ def test_very_long_runs_are_those_of_trials_that_repeat(m, circular):
     assert agree(LongestRun(10**9, stay, circular=circular).sf(m), Fraction(float(fails)), 15)
 
 
+@pytest.mark.parametrize(("n", "m"), [(10**5, 300), (10**7, 10**5)])
+def test_a_tiny_cdf_of_runs_that_seldom_end_is_found_at_the_first_precision(n, m, monkeypatch):
+    """Few runs are expected, and yet R is tiny. The series once tried every precision in turn."""
+    calls = []
+    enclose = dispatch.enclose
+    monkeypatch.setattr(dispatch, "enclose", lambda *given: calls.append(0) or enclose(*given))
+    stay = 1 - Fraction(1, 10**9)
+    found = LongestRun(n, Dependent(stay, 1 - stay), either=True).cdf(m)
+    assert len(calls) == 1
+    assert 0 < found < 1e-300
+    assert agree(found, LongestRun(n - 1, stay).cdf(m - 1, digits=30), 15)
+
+
+def test_a_cdf_too_small_to_reach_is_refused_before_any_work(monkeypatch):
+    longest = LongestRun(10**9, Dependent("1 - 1e-9", "0.4"))
+    assert longest.sf(3 * 10**5) == 1
+    monkeypatch.delattr(series, "enclose")
+    monkeypatch.delattr(renewal, "by_powering")
+    with pytest.raises(ValueError, match="CONSEC_PATIENCE=30 "):
+        longest.cdf(3 * 10**5)
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_runs_of_very_different_lengths_are_powered_with_the_negligible_ones_cut(circular):
+    success, failure = Outcome(fmpq(1, 3), TINY), Outcome(fmpq(2, 3), fmpq(99, 100))
+    runs = Runs(success, failure, 200, 2000, True, circular)
+    with working_precision(160):
+        works = renewal.by_powering(runs)
+        assert works.rel_accuracy_bits() > 120
+        assert works.overlaps(series.enclose(runs)[0])
+
+
 @pytest.mark.parametrize(("n", "stay"), [(365, "0.85"), (10**6, "0.95")])
 def test_the_moments_of_persistent_runs_are_those_of_trials_that_repeat(n, stay):
     either = LongestRun(n, Dependent(stay, 1 - Fraction(stay)), either=True)

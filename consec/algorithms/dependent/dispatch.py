@@ -8,11 +8,14 @@ from flint import arb, ctx, fmpq
 from consec.algorithms.dependent import renewal, series
 from consec.algorithms.dependent.runs import Runs
 from consec.exact.patience import MAX_PRODUCTS, patience, refuse_slow
-from consec.exact.precision import working_precision
+from consec.exact.precision import MAX_BITS, working_precision
+from consec.exact.sides import Side
 
 # Past this working precision, it is R that is wanted, and a bound on it is of no use.
 _MOST_BITS_FOR_A_BOUND = 2000
 _BITS_FOR_A_STRETCH = 64
+# The bound is tried only in place of at least so many products.
+_WORTH_A_BOUND = 10**5
 
 
 def _by_stretches(runs: Runs) -> arb:
@@ -44,23 +47,48 @@ def work(runs: Runs) -> float:
     return renewal.ROOT_WORK + min(series.work(runs), renewal.powering_work(runs))
 
 
-def enclose(runs: Runs) -> tuple[arb, arb]:
-    """Return balls for (R, U)."""
+def _series_bits(runs: Runs, wanted: Side) -> int:
+    """Return the working precision at which the series shows the wanted side."""
+    if wanted == Side.UNRELIABILITY:
+        return ctx.prec
+    return ctx.prec + series.further_bits(runs, renewal.decay(runs))
+
+
+def _series_work(runs: Runs, bits: int) -> float:
+    if bits > MAX_BITS:
+        return math.inf
+    with working_precision(bits):
+        return series.work(runs)
+
+
+def _by_a_bound(runs: Runs, rival: float) -> arb | None:
+    """Enclose R widely, if that shows U well enough to save this much work."""
+    if rival < _WORTH_A_BOUND:
+        return None
+    works = _by_stretches(runs)
+    is_last_resort = rival > MAX_PRODUCTS * patience() and ctx.prec < _MOST_BITS_FOR_A_BOUND
+    bits = _BITS_FOR_A_STRETCH if is_last_resort else ctx.prec
+    return works if works < arb(2) ** -bits else None
+
+
+def enclose(runs: Runs, wanted: Side = Side.UNRELIABILITY) -> tuple[arb, arb]:
+    """Return balls for (R, U). Unless R is `wanted`, a tiny one may have no digit."""
     fails = _by_first_term(runs)
     if fails is not None:
         return 1 - fails, fails
     works = renewal.by_its_root(runs)
     if works is not None:
         return works, 1 - works
-    by_series = series.work(runs)
+    bits = _series_bits(runs, wanted)
+    by_series = _series_work(runs, bits)
     by_powering = renewal.powering_work(runs)
     least = min(by_series, by_powering)
-    if least > MAX_PRODUCTS * patience() and ctx.prec < _MOST_BITS_FOR_A_BOUND:
-        works = _by_stretches(runs)
-        if works < math.ldexp(1, -_BITS_FOR_A_STRETCH):
-            return works, 1 - works
+    works = _by_a_bound(runs, least) if wanted == Side.UNRELIABILITY else None
+    if works is not None:
+        return works, 1 - works
     refuse_slow(MAX_PRODUCTS, least, "the number of products")
     if by_series < by_powering:
-        return series.enclose(runs)
+        with working_precision(bits):
+            return series.enclose(runs)
     works = renewal.by_powering(runs)
     return works, 1 - works

@@ -12,6 +12,7 @@ from flint import arb, arb_poly, ctx
 from consec.algorithms import fiduccia
 from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.algorithms.fixed_point import FixedPointRing
+from consec.exact.comparisons import first_true
 from consec.exact.patience import spend
 from consec.exact.precision import Number, working_precision
 
@@ -19,6 +20,18 @@ from consec.exact.precision import Number, working_precision
 ROOT_WORK = 600
 _MOST_NEWTON_STEPS = 200
 _SPARE_BITS = 48
+# No chance that can be given is so small that R falls by more than e to this power at a trial.
+_MOST_DECAY_A_TRIAL = 10**12
+
+
+def _flattened(powers: list[arb]) -> list[arb]:
+    """Widen the negligible terms of a geometric series to one ball round 0.
+
+    Two polynomials that fall at different rates multiply in quadratic time, unless they are cut so.
+    """
+    floor = (powers[0].max(powers[-1]) / arb(4) ** ctx.prec).upper()
+    negligible = arb(0, floor)
+    return [negligible if power < floor else power for power in powers]
 
 
 @dataclass(frozen=True)
@@ -36,12 +49,13 @@ class _ShortRuns:
     joined: Number
 
     @classmethod
-    def as_polynomials(cls, outcome: Outcome, k: int) -> "_ShortRuns":
-        powers = [arb(outcome.stay) ** length for length in range(k - 1)]
+    def as_polynomials(cls, outcome: Outcome, k: int, z: arb) -> "_ShortRuns":
+        """Return them with zx in the place of x."""
+        powers = _flattened([z * (outcome.stay * z) ** length for length in range(k - 1)])
         single = arb_poly(powers).left_shift(1)
         pairs = [(length + 1) * power for length, power in enumerate(powers[:-1])]
         leave = arb(outcome.leave)
-        return cls(single, single * leave, arb_poly(pairs).left_shift(2) * leave)
+        return cls(single, single * leave, arb_poly(pairs).left_shift(2) * (z * leave))
 
     @classmethod
     def at(cls, outcome: Outcome, k: int, x: arb) -> "_ShortRuns":
@@ -75,6 +89,28 @@ def _generating_function(
     return numerator, x * (arb(runs.failure.stay) + enter * successes.closed)
 
 
+def _at_a_point(runs: Runs, x: arb) -> tuple[arb, arb]:
+    """Return the values of N and C."""
+    successes = _ShortRuns.at(runs.success, runs.k, x)
+    failures = _ShortRuns.at(runs.failure, runs.k, x) if runs.either else successes
+    numerator, cycle = _generating_function(runs, x, successes, failures)
+    return arb(numerator), arb(cycle)
+
+
+def decay(runs: Runs) -> int:
+    """Return about -log R: the greatest whole j at which C(e^(j/n)) is below 1."""
+    if not runs.switches:
+        return 0
+
+    def is_past_the_root(j: int) -> bool:
+        _, cycle = _at_a_point(runs, (arb(j) / runs.n).exp())
+        return not cycle < 1
+
+    most = _MOST_DECAY_A_TRIAL * runs.n
+    with working_precision(2 * _SPARE_BITS + 3 * runs.n.bit_length()):
+        return (first_true(is_past_the_root, 1, most) or most) - 1
+
+
 # The dominant root. With G the product of 1 - stay x over the outcomes that count,
 #
 #     D = (1 - C) G = (1 - x)(1 - memory x) + leave enter x^2 (1 - (1 - A)(1 - B)),
@@ -97,13 +133,6 @@ def _denominator(runs: Runs, y: arb) -> tuple[arb, arb]:
     value = y * (runs.memory * y - runs.gap) + switches * x * (a + b - a * b)
     growth = (runs.k + 1) * (a + b) - 2 * runs.k * a * b
     return value, 2 * runs.memory * y - runs.gap + switches * growth
-
-
-def _numerator(runs: Runs, x: arb) -> arb:
-    """Return N at a point."""
-    successes = _ShortRuns.at(runs.success, runs.k, x)
-    failures = _ShortRuns.at(runs.failure, runs.k, x) if runs.either else successes
-    return arb(_generating_function(runs, x, successes, failures)[0])
 
 
 def _root(runs: Runs) -> arb | None:
@@ -145,8 +174,8 @@ def _residue_and_rest(runs: Runs, beyond: float) -> arb | None:
         return None
     z = 1 + y
     cleared = math.prod(1 - own.stay * z for own, _ in runs.counted)  # This is G.
-    residue = _numerator(runs, z) * cleared / _denominator(runs, y)[1]
-    greatest = _numerator(runs, 1 + circle) * (2 + circle) ** 2 / least
+    residue = _at_a_point(runs, z)[0] * cleared / _denominator(runs, y)[1]
+    greatest = _at_a_point(runs, 1 + circle)[0] * (2 + circle) ** 2 / least
     rest = greatest / (1 + circle) ** runs.n
     return arb(-residue / z ** (runs.n + 1) + arb(0, rest.abs_upper()))
 
@@ -165,23 +194,6 @@ def by_its_root(runs: Runs) -> arb | None:
 # Powering the recurrence.
 
 
-def _just_below_the_root(cycle: arb_poly) -> arb:
-    """Propose an exact z with C(z) just below 1. log C is convex in log z, which suits Newton."""
-    slope = cycle.derivative()
-    z = arb(1)
-    for _ in range(_MOST_NEWTON_STEPS):
-        value = cycle(z)
-        step = value.log() * value / (z * slope(z))
-        z = (z * (-step).exp()).mid()
-        if not abs(step.mid()) > arb(2) ** (-ctx.prec // 2):
-            break
-    return (z * (1 - arb(2) ** (24 - ctx.prec))).mid()
-
-
-def _scaled(poly: arb_poly, z: arb) -> list[arb]:
-    return [coefficient * z**power for power, coefficient in enumerate(poly.coeffs())]
-
-
 def powering_work(runs: Runs) -> float:
     """Return about the products of balls that `by_powering` takes, at the working precision."""
     if not runs.switches:
@@ -193,16 +205,16 @@ def powering_work(runs: Runs) -> float:
 def by_powering(runs: Runs) -> arb:
     """Enclose R. Its terms are scaled to stay near 1, as fixed point needs."""
     spend(powering_work(runs))
-    successes = _ShortRuns.as_polynomials(runs.success, runs.k)
-    failures = _ShortRuns.as_polynomials(runs.failure, runs.k) if runs.either else successes
-    numerator, cycle = _generating_function(runs, arb_poly([0, 1]), successes, failures)
-    z = _just_below_the_root(cycle)
-    coefficients = _scaled(cycle, z)[1:]
+    z = (arb(decay(runs) - 1) / runs.n).exp().mid()
+    successes = _ShortRuns.as_polynomials(runs.success, runs.k, z)
+    failures = _ShortRuns.as_polynomials(runs.failure, runs.k, z) if runs.either else successes
+    numerator, cycle = _generating_function(runs, arb_poly([0, z]), successes, failures)
+    coefficients = cycle.coeffs()[1:]
     if not sum(coefficients) < 1:
         return arb("nan")
     # The term u(m) of 1/(1 - C) is the last coefficient of x^(m + order - 1) in this ring.
     ring = FixedPointRing(coefficients)
-    ahead = _scaled(numerator, z)[: runs.n + 1]
+    ahead = numerator.coeffs()[: runs.n + 1]
     power = fiduccia.power_of_x(ring, runs.n - len(ahead) + ring.order)
     product = ring.multiply(power, ring.element(ahead[::-1]))
     return ring.coefficients(product)[-1] / z**runs.n

@@ -89,6 +89,15 @@ def log_later_runs(runs: Runs) -> float:
     return log(len(runs.counted) * starts) + (runs.k - 1) * log(stay)
 
 
+def further_bits(runs: Runs, decay: int) -> int:
+    """Return the bits that it takes to show an R of about e^-decay, beyond those that it adds.
+
+    It allows for an R near e^-S_1. If runs seldom end, R is far smaller than that.
+    """
+    allowed_for = math.exp(min(log_later_runs(runs), math.log(_MOST_EXPECTED_RUNS)))
+    return max(0, round((decay - allowed_for) / math.log(2)))
+
+
 def _plan(runs: Runs) -> tuple[int, int]:
     """Return the last term to find, and the working precision for it."""
     log_runs = log_later_runs(runs)
