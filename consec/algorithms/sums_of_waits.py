@@ -6,7 +6,7 @@ docs/accuracy.md bounds both errors, under "Many runs".
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
@@ -18,6 +18,7 @@ _SPARE_BITS = 48
 # A node takes about as long as this many products of balls, and more for each coefficient.
 _PRODUCTS_A_NODE = 60
 _PRODUCTS_A_COEFFICIENT = 2
+_PRODUCTS_A_TERM = 15
 _NODES_A_BIT = 2
 _SADDLE_BITS = 12
 
@@ -65,8 +66,10 @@ class Sum:
         return self.first(x) * self.later(x) ** self.more / x**self.n
 
 
-def _saddle(total: Sum, sign: int) -> arb:
-    """Propose the log of the radius that makes the integrand least, on one side of 1."""
+def _saddle(total: Sum) -> arb:
+    """Propose the log of the radius that makes the integrand least, for the smaller tail."""
+    # A mean that is too great for this precision is no number, and so not below n.
+    sign = 1 if total.mean(arb(1)) <= total.n else -1
 
     def is_too_far(distance: arb) -> bool:
         x = (sign * distance).exp()
@@ -86,27 +89,30 @@ def _saddle(total: Sum, sign: int) -> arb:
     return sign * near
 
 
-def _aliasing(total: Sum, log_radius: arb, goal: arb) -> tuple[int, arb] | None:
-    """Return a number of nodes, and a bound near `goal` on the coefficients that they confuse."""
+def _aliasing(total: Sum, log_radius: arb, goal: arb) -> tuple[int, list[arb]] | None:
+    """Return a number of nodes that confuses the coefficients by about `goal`.
+
+    With it come the logs of the radii that bound this, inside the circle and outside it.
+    """
     nodes = 1
-    bounds = []
+    guards = []
     for direction in (-1, 1):
         best = None
         distance = abs(log_radius)  # This goes as far as 1, and never beyond it.
         for _ in range(ctx.prec // 2):
-            x = (log_radius + direction * distance).exp()
-            if total.converges(x):
-                size = total.chernoff(x)
+            guard = log_radius + direction * distance
+            if total.converges(guard.exp()):
+                size = total.chernoff(guard.exp())
                 needed = ((size / goal).log() / distance).max(arb(1))
                 if best is not None and not needed < best[0]:
                     break
-                best = needed, size, distance
+                best = needed, guard
             distance /= 2
         if best is None or not best[0].is_finite():
             return None
         nodes = max(nodes, int(best[0].upper().ceil().fmpz()))
-        bounds.append(best[1:])
-    return nodes, sum((size / (nodes * distance).expm1() for size, distance in bounds), arb(0))
+        guards.append(best[1])
+    return nodes, guards
 
 
 def _curvature(poly: arb_poly, radius: arb) -> arb:
@@ -118,6 +124,18 @@ def _curvature(poly: arb_poly, radius: arb) -> arb:
 
 class _TooManyNodes(Exception):
     """The integrand does not fall away soon enough."""
+
+
+@dataclass(frozen=True)
+class _Term:
+    """One term of the trapezoidal rule, for any number of later waits."""
+
+    weight: acb
+    log_later: acb
+    log_power: acb
+
+    def __call__(self, more: int) -> arb:
+        return (self.weight * (more * self.log_later - self.log_power).exp()).real
 
 
 class _Circle:
@@ -170,12 +188,12 @@ class _Circle:
             elif high > low and not room(high) > 0:
                 yield high
 
-    def term(self, node: int) -> arb:
-        """Return the integrand at a node, with that at its mirror image."""
+    def term(self, node: int) -> "_Term":
+        """Return the integrand at a node, which stands for its mirror image too."""
         x, top, bottom = self.at(node)
-        exponent = self.total.more * _log(top / bottom) - self.total.n * _log(x)
-        value = self.first[0](x) / self.first[1](x) * exponent.exp() / (1 - x)
-        return value.real if 2 * node % self.nodes == 0 else 2 * value.real
+        copies = 1 if 2 * node % self.nodes == 0 else 2
+        weight = copies * self.first[0](x) / self.first[1](x) / (1 - x) / self.nodes
+        return _Term(weight, _log(top / bottom), self.total.n * _log(x))
 
 
 def _log(z: acb) -> acb:
@@ -189,32 +207,81 @@ def _node_work(later: Ratio) -> float:
     return float((_PRODUCTS_A_NODE + _PRODUCTS_A_COEFFICIENT * coefficients) * slowdown)
 
 
-def usual_work(coefficients: int) -> float:
-    """Return about the products of balls that `enclose` takes if the waits are many."""
-    return _NODES_A_BIT * ctx.prec * (_PRODUCTS_A_NODE + _PRODUCTS_A_COEFFICIENT * coefficients)
+def usual_work(coefficients: int, bits: int) -> float:
+    """Return about the products of balls that `integral` takes if the waits are many."""
+    return _NODES_A_BIT * bits * (_PRODUCTS_A_NODE + _PRODUCTS_A_COEFFICIENT * coefficients)
 
 
-def enclose(total: Sum, allowed: float) -> tuple[arb, arb] | None:
-    """Enclose the chances that it takes more than n trials, and at most n.
+def _both_sides(tail: arb, log_radius: arb) -> tuple[arb, arb]:
+    return (1 - tail, tail) if log_radius < 0 else (tail, 1 - tail)
 
-    It gives None if that would take more than `allowed` products of balls.
-    """
-    sign = -1 if total.mean(arb(1)) > total.n else 1
-    log_radius = _saddle(total, sign)
+
+def bound_work(coefficients: int, n: int) -> float:
+    """Return about the products of balls that `bound` takes."""
+    points = 2 * _SADDLE_BITS + n.bit_length()
+    return 2 * points * (_PRODUCTS_A_NODE + coefficients)
+
+
+def bound(total: Sum) -> tuple[arb, arb] | None:
+    """Enclose the chances of more than n trials, and of at most n, by Chernoff's bound."""
+    spend(bound_work(total.later.denominator.length(), total.n))
+    log_radius = _saddle(total)
     radius = log_radius.exp()
     if not total.converges(radius):
         return None
-    peak = total.chernoff(radius) / abs(1 - radius)
-    tolerance = arb(2) ** (_SPARE_BITS - ctx.prec)
-    plan = _aliasing(total, log_radius, tolerance * peak)
+    return _both_sides(arb(0).union(total.chernoff(radius)), log_radius)
+
+
+@dataclass(frozen=True)
+class Integral:
+    """The trapezoidal rule for one sum. It also serves those of a few waits more or fewer.
+
+    Attributes:
+        guards: The logs of the radii that bound the aliasing.
+        share: At the nodes left out, the later wait's function is below this share of its peak.
+    """
+
+    total: Sum
+    log_radius: arb
+    nodes: int
+    guards: list[arb]
+    share: arb
+    terms: list[_Term]
+
+    def enclose(self, more: int) -> tuple[arb, arb]:
+        """Enclose the chances of more than n trials, and of at most n, with `more` later waits."""
+        spend(_PRODUCTS_A_TERM * len(self.terms))
+        total = replace(self.total, more=more)
+        error = _peak(total, self.log_radius.exp()) * self.share**more
+        for guard in self.guards:
+            distance = abs(guard - self.log_radius)
+            error += total.chernoff(guard.exp()) / (self.nodes * distance).expm1()
+        tail = -self.log_radius.sgn() * sum(term(more) for term in self.terms)
+        return _both_sides(tail + arb(0, error.abs_upper()), self.log_radius)
+
+
+def _peak(total: Sum, radius: arb) -> arb:
+    return total.chernoff(radius) / abs(1 - radius)
+
+
+def integral(total: Sum, allowed: float, bits: int | None = None) -> Integral | None:
+    """Return the rule that gives about so many `bits`, or else all that the precision allows.
+
+    It gives None if that would take more than `allowed` products of balls.
+    """
+    log_radius = _saddle(total)
+    radius = log_radius.exp()
+    if not total.converges(radius):
+        return None
+    tolerance = arb(2) ** -(bits or ctx.prec - _SPARE_BITS)
+    plan = _aliasing(total, log_radius, tolerance * _peak(total, radius))
     if plan is None:
         return None
-    nodes, aliased = plan
+    nodes, guards = plan
     circle = _Circle(total, radius, nodes, allowed)
+    share = (tolerance.log() / total.more).exp()
     try:
-        large = list(circle.large_nodes((tolerance.log() / total.more).exp()))
+        large = list(circle.large_nodes(share))
     except _TooManyNodes:
         return None
-    tail = -sign * sum(map(circle.term, large)) / nodes
-    tail += arb(0, (aliased + tolerance * peak).abs_upper())
-    return (1 - tail, tail) if sign < 0 else (tail, 1 - tail)
+    return Integral(total, log_radius, nodes, guards, share, list(map(circle.term, large)))

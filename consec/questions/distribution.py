@@ -13,7 +13,7 @@ from flint import arb, fmpq
 from numpy.typing import ArrayLike, NDArray
 
 from consec.exact.chances import check_whole_array, is_list
-from consec.exact.comparisons import first_true_near
+from consec.exact.comparisons import first_true, first_true_near
 from consec.exact.inputs import MAX_SIZE, Real, probability, rational, shown
 from consec.exact.patience import metered, one_value
 from consec.exact.precision import Number, Result, answer, result_bits
@@ -28,11 +28,21 @@ OneOrMany: TypeAlias = Any
 AT_MOST = Side.RELIABILITY
 MORE_THAN = Side.UNRELIABILITY
 _SPARE_BITS = 64
+# A chance below this is 0 as a float64.
+_UNDERFLOW = fmpq(1, 2**1076)
 _INSTEAD = "cdf() needs only one value, and may still answer"
 
 
 def _is_infinite(value: object) -> bool:
     return isinstance(value, float | np.floating) and math.isinf(value)
+
+
+def _place(point: Real, side: Side | None) -> Any:
+    """Return the whole number, or the infinity, that has the same side or mass as a point."""
+    if _is_infinite(point):
+        return point
+    value = rational(point, "m")
+    return math.inf if side is None and value.q != 1 else int(value.floor())
 
 
 def _array(given: Points, name: str) -> NDArray[np.object_] | None:
@@ -115,6 +125,33 @@ class Distribution(ABC):
         """Return the same distribution, ready to share its work among these points."""
         return self
 
+    def _hardest_first(self, points: Sequence[int]) -> list[int]:
+        """Order the points of an array so that a refusal, or work that they share, comes first."""
+        return sorted(points, reverse=True)
+
+    def _rough_pair(self, m: int) -> tuple[arb, arb] | None:
+        """Return quick, wide balls for the cdf and the sf, if these could save much work."""
+        return None
+
+    def _underflows(self, side: Side, m: int) -> bool:
+        least, greatest = self.support()
+        pair = self._rough_pair(m) if least <= m < greatest else None
+        return pair is not None and bool(pair[side] < _UNDERFLOW)
+
+    def _in_float_range(self, points: Sequence[int]) -> tuple[float, float]:
+        """Return limits past which these sorted points are, to a float, outside the support."""
+
+        def count_beyond(test: Callable[[int], bool], inwards: Sequence[int]) -> int:
+            found = first_true(lambda i: not test(inwards[i]), 0, len(inwards) - 1)
+            return len(inwards) if found is None else found
+
+        if not points:
+            return -math.inf, math.inf
+        below = count_beyond(partial(self._underflows, AT_MOST), points)
+        # The greatest of the support has no sf, and a mass there is the sf of the point before.
+        above = count_beyond(lambda m: self._underflows(MORE_THAN, m - 1), points[::-1])
+        return points[below - 1] if below else -math.inf, points[-above] if above else math.inf
+
     def _at_one(self, side: Side | None, m: Real, bits: int, exact: bool) -> Result:
         if side is None:
             return self._point_mass(m, bits, exact)
@@ -126,15 +163,23 @@ class Distribution(ABC):
         points = _array(m, "m")
         if points is None:
             return self._at_one(side, m, bits, exact)
-        finite = {x: rational(x, "m") for x in points.flat if not _is_infinite(x)}
+        as_floats = not exact and digits is None
+        places = {x: _place(x, side) for x in points.flat}
         least, greatest = self.support()
-        floors = {int(x.floor()) for x in finite.values()}
-        ready = self._for_points([x for x in floors if least <= x <= greatest], bits, exact)
-        at = cache(partial(ready._at_one, side, bits=bits, exact=exact))
-        # The greatest point is usually the hardest, so its refusal or its work comes first.
-        for point in sorted(finite, key=finite.__getitem__, reverse=True):
-            at(point)
-        return _each(at, points, "m", object if exact or digits is not None else float)
+        possible = sorted({x for x in places.values() if least <= x <= greatest and x < math.inf})
+        low, high = self._in_float_range(possible) if as_floats else (-math.inf, math.inf)
+        needed = [x for x in possible if low < x < high]
+        ready = self._for_points(needed, bits, exact)
+        values = {x: ready._at_one(side, x, bits, exact) for x in ready._hardest_first(needed)}
+
+        def at(point: Real) -> Result:
+            place = places[point]
+            if place in values:
+                return values[place]
+            is_below = place < least or place <= low
+            return self._at_one(side, -math.inf if is_below else math.inf, bits, exact)
+
+        return _each(at, points, "m", float if as_floats else object)
 
     def cdf(self, m: Points, *, digits: int | None = None, exact: bool = False) -> OneOrMany:
         """Return the chance that it is at most m."""

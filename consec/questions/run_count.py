@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import ClassVar, TypeAlias
 
@@ -46,6 +46,11 @@ _PRECISION_FOR_ROUGH = 600
 # A term of the series takes about as long as so many products of balls.
 _PRODUCTS_A_TERM = 8
 _MOST_BITS = 10_000
+_BITS_FOR_A_BOUND = 96
+# An integral to so many bits is several times quicker, and tells most cdfs from a level.
+_BITS_FOR_A_GLANCE = 32
+_BITS_LOST_BY_SHARING = 8
+_MOST_WORK_FOR_A_BOUND = 2 * 10**5
 # Only a chain can tell the cdf from a level that agrees with it this far.
 _BITS_IN_A_TIE = 50
 # Exact moments cost as many steps as this, for each of their digits.
@@ -74,12 +79,31 @@ def _narrow(compute: Callable[[], arb | None], bits: int, spare: int) -> arb | N
     return None
 
 
+def _accuracy(pair: Pair) -> int:
+    return min(side.rel_accuracy_bits() for side in pair)
+
+
 @dataclass
 class _Shared:
-    """The chain that so many values of one array, or of one search, have in common."""
+    """What so many values of one array, or of one search, have in common.
+
+    Attributes:
+        pairs: What each method gave, by point and precision. Neighbouring masses need the same.
+        integrals: An array's last integral at each precision, with the bits of its own point.
+        latest: A search's last integral.
+    """
 
     values: int
     solution: routes.Solution | None = None
+    pairs: dict[tuple[Method, int, int], Pair | None] = field(default_factory=dict)
+    integrals: dict[int, tuple[sums_of_waits.Integral, int]] = field(default_factory=dict)
+    latest: sums_of_waits.Integral | None = None
+
+    def pair(self, method: Method, m: int) -> Pair | None:
+        key = method, m, ctx.prec
+        if key not in self.pairs:
+            self.pairs[key] = method(m)
+        return self.pairs[key]
 
     def counts_to(self, m: int) -> bool:
         return self.solution is not None and self.solution.chain.levels > m
@@ -185,17 +209,59 @@ class RunCount(Distribution):
                 return 1 - more, more
         return (arb(0).union(bound), 1 - arb(0).union(bound)) if bound < 1e-6 else None
 
-    def _by_waits(self, m: int) -> Pair | None:
+    def _sum_of_waits(self, m: int) -> sums_of_waits.Sum | None:
         """There are more than m runs just when m + 1 waits for one fit in the trials."""
         success, failure = self._trials.success, self._trials.failure
-        if not (m > 0 and 0 < success.stay < 1 and 0 < failure.stay < 1):
-            return None
-        usual = sums_of_waits.usual_work(self.k)
-        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
-        if allowed < usual:
+        if not (0 < success.stay < 1 and 0 < failure.stay < 1):
             return None
         first, later = count_waits.waits(self.counting, self.k, success, failure)
-        return sums_of_waits.enclose(sums_of_waits.Sum(first, later, m, self.n), allowed)
+        return sums_of_waits.Sum(first, later, m, self.n)
+
+    def _integral(self, m: int, bits: int | None = None) -> sums_of_waits.Integral | None:
+        """Return an integral that suits m, unless it is too slow or the chain is quicker."""
+        usual = sums_of_waits.usual_work(self.k, bits or ctx.prec)
+        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
+        total = self._sum_of_waits(m) if m > 0 and usual <= allowed else None
+        return None if total is None else sums_of_waits.integral(total, allowed, bits)
+
+    def _by_waits(self, m: int) -> Pair | None:
+        """Return them by a neighbour's integral if that loses few bits, or else by their own."""
+        integrals = (self._shared or _Shared(1)).integrals
+        if ctx.prec in integrals:
+            integral, own_bits = integrals[ctx.prec]
+            pair = integral.enclose(m)
+            if _accuracy(pair) > own_bits - _BITS_LOST_BY_SHARING:
+                return pair
+        found = self._integral(m)
+        if found is None:
+            return None
+        pair = found.enclose(m)
+        integrals[ctx.prec] = found, _accuracy(pair)
+        return pair
+
+    def _ever_closer(self, m: int) -> Iterator[Pair]:
+        """Yield them by the search's last integral, by a rough new one, and by a fine one."""
+        shared = self._shared or _Shared(1)
+        if shared.latest is not None:
+            yield shared.latest.enclose(m)
+        for bits in (_BITS_FOR_A_GLANCE, None):
+            found = self._integral(m, bits)
+            if found is None:
+                return
+            shared.latest = found
+            yield found.enclose(m)
+
+    def _rough_pair(self, m: int) -> Pair | None:
+        is_quick = sums_of_waits.bound_work(self.k, self.n) <= _MOST_WORK_FOR_A_BOUND
+        with working_precision(_BITS_FOR_A_BOUND + 2 * self.n.bit_length()):
+            total = self._sum_of_waits(m) if is_quick else None
+            return None if total is None else sums_of_waits.bound(total)
+
+    def _if_almost_sure(self, side: Side, m: int) -> Pair | None:
+        """Return the cdf and the sf at m, if a bound leaves no doubt that this side is 1."""
+        work = sums_of_waits.bound_work(self.k, self.n)
+        pair = self._rough_pair(m) if work < self._chain_work(m, work) else None
+        return pair if pair is not None and pair[side.opposite] < arb(2) ** -ctx.prec else None
 
     def _again(
         self, ball: Callable[[], arb | None], m: int, value: routes.Value, exact: bool
@@ -206,6 +272,7 @@ class RunCount(Distribution):
 
     def _by_first_route(
         self,
+        methods: Sequence[Method],
         by_method: Callable[[Method], arb | None],
         m: int,
         value: routes.Value,
@@ -213,9 +280,9 @@ class RunCount(Distribution):
         exact: bool,
     ) -> Result:
         """Try each method at rising precision, and then the chain that counts to m."""
-        is_at_hand = self._shared is not None and self._shared.counts_to(m)
-        for method in () if exact or is_at_hand else (self._by_series, self._by_waits):
-            compute = partial(by_method, method)
+        shared = self._shared or _Shared(1)
+        for method in () if exact or shared.counts_to(m) else methods:
+            compute = partial(by_method, partial(shared.pair, method))
             ball = _narrow(compute, bits, self.n.bit_length())
             if ball is not None:
                 return recomputable(to_mpf(ball, bits), partial(self._again, compute, m, value))
@@ -233,7 +300,8 @@ class RunCount(Distribution):
         def value(final: Vector) -> Number:
             return self._counter.sides(m, final)[side]
 
-        return self._by_first_route(by_method, m, value, bits, exact)
+        methods = self._by_series, partial(self._if_almost_sure, side), self._by_waits
+        return self._by_first_route(methods, by_method, m, value, bits, exact)
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
@@ -247,7 +315,9 @@ class RunCount(Distribution):
             # Both differences are the answer. That of the smaller numbers cancels less.
             return here[0] - before[0] if here[0] < before[1] else before[1] - here[1]
 
-        return self._by_first_route(by_method, m, partial(self._counter.mass, m), bits, exact)
+        methods = self._by_series, self._by_waits
+        value = partial(self._counter.mass, m)
+        return self._by_first_route(methods, by_method, m, value, bits, exact)
 
     def _sharing(self, values: int) -> RunCount:
         """Return a copy that keeps its chain, since that gives every count that it reaches."""
@@ -257,6 +327,13 @@ class RunCount(Distribution):
 
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
         return self._sharing(len(points))
+
+    def _hardest_first(self, points: Sequence[int]) -> list[int]:
+        """The integral suits large counts, so the hardest may be the least that no chain reaches."""
+        descending = sorted(points, reverse=True)
+        with working_precision(_BITS_FOR_A_BOUND):
+            unreached = [m for m in descending if self._chain_work(m, math.inf) == math.inf]
+        return list(dict.fromkeys([*unreached[:1], *unreached[-1:], *descending]))
 
     def _quantile(self, level: fmpq) -> int:
         return Distribution._quantile(self._sharing(1), level)
@@ -291,10 +368,10 @@ class RunCount(Distribution):
         if verdict is not None:
             return verdict
         with working_precision(precision + min(level, 1 - level).p.bit_length()):
-            pair = self._by_waits(m)
-            verdict = None if pair is None else decides(pair, level)
-        if verdict is not None:
-            return verdict
+            for pair in self._ever_closer(m):
+                verdict = decides(pair, level)
+                if verdict is not None:
+                    return verdict
         is_a_tie = pair is not None and all(is_narrow(side, _BITS_IN_A_TIE) for side in pair)
         if is_a_tie and self._chain_work(m, math.inf) == math.inf:
             raise PrecisionError(
@@ -304,12 +381,18 @@ class RunCount(Distribution):
             return reaches(partial(self._pair, m), level)
 
     def _guess(self, level: fmpq) -> int:
-        """A large count is nearly normal."""
+        """Take the count for a gamma variable, whose cube root is nearly normal.
+
+        Runs come in clumps, which skews their count. A gamma variable is skewed rather more, so
+        the guess tends to be high, and its chain then gives every lower value too.
+        """
         with working_precision(128 + 3 * self.n.bit_length()):
-            mean, variance = map(arb, self.moments(False))
+            mean, variance = (abs(arb(moment).mid()) for moment in self.moments(False))
             tail = min(level, 1 - level)
-            distance = abs(2 * variance.mid()).sqrt() * arb(2 * tail).erfcinv()
-            guess = mean + (-distance if level == tail else distance)
+            distance = arb(2).sqrt() * arb(2 * tail).erfcinv()
+            spread = variance / (9 * mean**2)
+            cube_root = 1 - spread + spread.sqrt() * (-distance if level == tail else distance)
+            guess = mean * cube_root**3 if cube_root > 0 else arb(0)
             return int(guess.mid().floor().fmpz())
 
     def moments(self, exact: bool) -> tuple[Number, Number]:

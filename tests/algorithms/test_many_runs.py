@@ -26,7 +26,8 @@ def sum_of_waits(count, m):
 
 def by_waits(count, m, precision):
     with working_precision(precision):
-        return sums_of_waits.enclose(sum_of_waits(count, m), 10**6)
+        integral = sums_of_waits.integral(sum_of_waits(count, m), 10**6)
+        return None if integral is None else integral.enclose(m)
 
 
 def exactly(chance):
