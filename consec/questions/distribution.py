@@ -164,7 +164,7 @@ class Distribution(ABC):
         if points is None:
             return self._at_one(side, m, bits, exact)
         as_floats = not exact and digits is None
-        places = {x: _place(x, side) for x in points.flat}
+        places: dict[Any, Any] = {x: _place(x, side) for x in points.flat}
         least, greatest = self.support()
         possible = sorted({x for x in places.values() if least <= x <= greatest and x < math.inf})
         low, high = self._in_float_range(possible) if as_floats else (-math.inf, math.inf)

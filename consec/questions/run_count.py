@@ -2,55 +2,41 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 from flint import arb, ctx, fmpq
 
-from consec.algorithms import dispatch, run_counts, sums_of_waits
-from consec.algorithms.dependent import count_moments, count_waits
-from consec.chains import counts, routes
+from consec.algorithms import dispatch, run_counts
+from consec.algorithms.dependent import count_moments
+from consec.chains import routes
 from consec.chains.markov_chain import Vector
 from consec.exact.chances import Dependent
 from consec.exact.comparisons import decides, reaches
 from consec.exact.inputs import Real, one_of, whole
-from consec.exact.patience import MAX_PRODUCTS, TRIAL_SHARE, patience
 from consec.exact.precision import (
     Number,
     PrecisionError,
     Result,
     exact_digits,
     is_narrow,
-    log,
     to_mpf,
     working_precision,
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
+from consec.questions.count_methods import PRECISION_FOR_ROUGH, CountMethods, Method, Pair
 from consec.questions.distribution import AT_MOST, Distribution
 from consec.questions.longest_run import LongestRun
 from consec.questions.trials import Trials
 
-# Balls round the cdf and the sf at a point. They may be wide.
-Pair: TypeAlias = tuple[arb, arb]
-# A way to them that needs no chain. It gives None where it does not serve.
-Method: TypeAlias = Callable[[int], Pair | None]
-
 COUNTINGS = ("nonoverlapping", "overlapping", "maximal")
-_PRECISION_FOR_ROUGH = 600
-# A term of the series takes about as long as so many products of balls.
-_PRODUCTS_A_TERM = 8
 _MOST_BITS = 10_000
-_BITS_FOR_A_BOUND = 96
-# An integral to so many bits is several times quicker, and tells most cdfs from a level.
-_BITS_FOR_A_GLANCE = 32
-_BITS_LOST_BY_SHARING = 8
-_MOST_WORK_FOR_A_BOUND = 2 * 10**5
+_USUAL_BITS = 128
 # Only a chain can tell the cdf from a level that agrees with it this far.
 _BITS_IN_A_TIE = 50
 # Exact moments cost as many steps as this, for each of their digits.
@@ -79,34 +65,26 @@ def _narrow(compute: Callable[[], arb | None], bits: int, spare: int) -> arb | N
     return None
 
 
-def _accuracy(pair: Pair) -> int:
-    return min(side.rel_accuracy_bits() for side in pair)
+def _by_first_route(
+    methods: CountMethods,
+    balls: Sequence[Callable[[], arb | None]],
+    m: int,
+    value: routes.Value,
+    bits: int,
+    exact: bool,
+) -> Result:
+    """Try each way to a ball at rising precision, and then the chain that counts to m."""
 
+    def again(compute: Callable[[], arb | None], exact: bool) -> Number:
+        found = None if exact else compute()
+        return routes.final(methods.counter.chain(m), value, exact) if found is None else found
 
-@dataclass
-class _Shared:
-    """What so many values of one array, or of one search, have in common.
-
-    Attributes:
-        pairs: What each method gave, by point and precision. Neighbouring masses need the same.
-        integrals: An array's last integral at each precision, with the bits of its own point.
-        latest: A search's last integral.
-    """
-
-    values: int
-    solution: routes.Solution | None = None
-    pairs: dict[tuple[Method, int, int], Pair | None] = field(default_factory=dict)
-    integrals: dict[int, tuple[sums_of_waits.Integral, int]] = field(default_factory=dict)
-    latest: sums_of_waits.Integral | None = None
-
-    def pair(self, method: Method, m: int) -> Pair | None:
-        key = method, m, ctx.prec
-        if key not in self.pairs:
-            self.pairs[key] = method(m)
-        return self.pairs[key]
-
-    def counts_to(self, m: int) -> bool:
-        return self.solution is not None and self.solution.chain.levels > m
+    for compute in () if exact or methods.has_a_chain_to(m) else balls:
+        ball = _narrow(compute, bits, methods.n.bit_length())
+        if ball is not None:
+            return recomputable(to_mpf(ball, bits), partial(again, compute))
+    with _pointing_to_the_moments():
+        return methods.solution(m).result(value, bits, exact)
 
 
 @dataclass(frozen=True)
@@ -134,10 +112,12 @@ class RunCount(Distribution):
         one_of(self.counting, "counting", COUNTINGS)
         Trials.of(self.p)
 
-    @property
-    def _shared(self) -> _Shared | None:
-        """What it keeps from one value to the next, if it is a copy made by `_sharing`."""
-        return vars(self).get("_kept")
+    def _new_methods(self, values: int = 1) -> CountMethods:
+        return CountMethods(self.counting, self.k, self.n, self._trials, values)
+
+    def _methods(self) -> CountMethods:
+        """Return new methods, unless it is a copy made by `_sharing`, which keeps its own."""
+        return vars(self).get("_kept") or self._new_methods()
 
     @property
     def _trials(self) -> Trials:
@@ -166,192 +146,72 @@ class RunCount(Distribution):
         return self._support
 
     @property
-    def _counter(self) -> counts.Counter:
-        trials = self._trials
-        successes = trials.after_failure, trials.after_success, trials.first
-        return counts.Counter(self.k, self.n, self.counting, successes)
-
-    @property
     def _longest_run(self) -> LongestRun:
         """The count is 0 just when this is shorter than k."""
         return LongestRun(self.n, self.p)
 
-    def _expected_runs(self) -> float:
-        p = self._trials.first
-        return math.exp(min(50, math.log(self.n) + log(1 - p) + self.k * log(p)))
-
-    def _series_work(self, m: int) -> float:
-        """Return about the products of balls in the series at m; infinity if it does not serve."""
-        expected_runs = self._expected_runs()
-        terms = run_counts.series_work(self.counting, self.k, self.n, m + 1, expected_runs)
-        terms *= max(1, (ctx.prec + 3 * expected_runs) / 1000)
-        return _PRODUCTS_A_TERM * terms if terms < run_counts.MAX_TERMS else math.inf
-
-    def _chain_work(self, m: int, rival: float) -> float:
-        """Return the chain's work for each value that shares it, given another method's work."""
-        values = 1 if self._shared is None else max(1, self._shared.values)
-        is_worth_compiling = rival * values > counts.SETTING_UP and ctx.prec < _PRECISION_FOR_ROUGH
-        work = self._counter.work(m, is_worth_compiling and routes.can_compile(0))
-        return work / values if work <= MAX_PRODUCTS * patience() else math.inf
-
-    def _by_series(self, m: int) -> Pair | None:
-        """Return the cdf and the sf at m by a series, if that is quick, or by a bound."""
-        if not self._trials.are_independent:
-            return None
-        p, q = arb(self._trials.first), arb(1 - self._trials.first)
-        bound = run_counts.at_most_bound(self.counting, self.k, self.n, m, p, q)
-        work = self._series_work(m)
-        # The series gives the cdf as 1 - sf, so it cannot improve on a bound that is this small.
-        if work < self._chain_work(m, work) and not bound < arb(2) ** -ctx.prec:
-            with working_precision(ctx.prec + int(3 * self._expected_runs())):
-                p, q = arb(self._trials.first), arb(1 - self._trials.first)
-                more = run_counts.at_least(self.counting, self.k, self.n, m + 1, p, q)
-                return 1 - more, more
-        return (arb(0).union(bound), 1 - arb(0).union(bound)) if bound < 1e-6 else None
-
-    def _sum_of_waits(self, m: int) -> sums_of_waits.Sum | None:
-        """There are more than m runs just when m + 1 waits for one fit in the trials."""
-        success, failure = self._trials.success, self._trials.failure
-        if not (0 < success.stay < 1 and 0 < failure.stay < 1):
-            return None
-        first, later = count_waits.waits(self.counting, self.k, success, failure)
-        return sums_of_waits.Sum(first, later, m, self.n)
-
-    def _integral(self, m: int, bits: int | None = None) -> sums_of_waits.Integral | None:
-        """Return an integral that suits m, unless it is too slow or the chain is quicker."""
-        usual = sums_of_waits.usual_work(self.k, bits or ctx.prec)
-        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
-        total = self._sum_of_waits(m) if m > 0 and usual <= allowed else None
-        return None if total is None else sums_of_waits.integral(total, allowed, bits)
-
-    def _by_waits(self, m: int) -> Pair | None:
-        """Return them by a neighbour's integral if that loses few bits, or else by their own."""
-        integrals = (self._shared or _Shared(1)).integrals
-        if ctx.prec in integrals:
-            integral, own_bits = integrals[ctx.prec]
-            pair = integral.enclose(m)
-            if _accuracy(pair) > own_bits - _BITS_LOST_BY_SHARING:
-                return pair
-        found = self._integral(m)
-        if found is None:
-            return None
-        pair = found.enclose(m)
-        integrals[ctx.prec] = found, _accuracy(pair)
-        return pair
-
-    def _ever_closer(self, m: int) -> Iterator[Pair]:
-        """Yield them by the search's last integral, by a rough new one, and by a fine one."""
-        shared = self._shared or _Shared(1)
-        if shared.latest is not None:
-            yield shared.latest.enclose(m)
-        for bits in (_BITS_FOR_A_GLANCE, None):
-            found = self._integral(m, bits)
-            if found is None:
-                return
-            shared.latest = found
-            yield found.enclose(m)
-
-    def _rough_pair(self, m: int) -> Pair | None:
-        is_quick = sums_of_waits.bound_work(self.k, self.n) <= _MOST_WORK_FOR_A_BOUND
-        with working_precision(_BITS_FOR_A_BOUND + 2 * self.n.bit_length()):
-            total = self._sum_of_waits(m) if is_quick else None
-            return None if total is None else sums_of_waits.bound(total)
-
-    def _if_almost_sure(self, side: Side, m: int) -> Pair | None:
-        """Return the cdf and the sf at m, if a bound leaves no doubt that this side is 1."""
-        work = sums_of_waits.bound_work(self.k, self.n)
-        pair = self._rough_pair(m) if work < self._chain_work(m, work) else None
-        return pair if pair is not None and pair[side.opposite] < arb(2) ** -ctx.prec else None
-
-    def _again(
-        self, ball: Callable[[], arb | None], m: int, value: routes.Value, exact: bool
-    ) -> Number:
-        """Return a result once more, as a rational or at the working precision."""
-        found = None if exact else ball()
-        return routes.final(self._counter.chain(m), value, exact) if found is None else found
-
-    def _by_first_route(
-        self,
-        methods: Sequence[Method],
-        by_method: Callable[[Method], arb | None],
-        m: int,
-        value: routes.Value,
-        bits: int,
-        exact: bool,
-    ) -> Result:
-        """Try each method at rising precision, and then the chain that counts to m."""
-        shared = self._shared or _Shared(1)
-        for method in () if exact or shared.counts_to(m) else methods:
-            compute = partial(by_method, partial(shared.pair, method))
-            ball = _narrow(compute, bits, self.n.bit_length())
-            if ball is not None:
-                return recomputable(to_mpf(ball, bits), partial(self._again, compute, m, value))
-        with _pointing_to_the_moments():
-            return self._solution(m).result(value, bits, exact)
-
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._longest_run._cumulative(side, self.k - 1, bits, exact)
+        methods = self._methods()
 
         def by_method(method: Method) -> arb | None:
             pair = method(m)
             return None if pair is None else pair[side]
 
         def value(final: Vector) -> Number:
-            return self._counter.sides(m, final)[side]
+            return methods.counter.sides(m, final)[side]
 
-        methods = self._by_series, partial(self._if_almost_sure, side), self._by_waits
-        return self._by_first_route(methods, by_method, m, value, bits, exact)
+        in_turn = methods.by_series, partial(methods.if_almost_sure, side), methods.by_waits
+        balls = [partial(by_method, method) for method in in_turn]
+        return _by_first_route(methods, balls, m, value, bits, exact)
 
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._side(AT_MOST, 0, bits, exact)
+        methods = self._methods()
 
         def by_method(method: Method) -> arb | None:
-            here = method(m)
-            before = None if here is None else method(m - 1)
+            here = methods.once(method, m)
+            before = None if here is None else methods.once(method, m - 1)
             if here is None or before is None:
                 return None
             # Both differences are the answer. That of the smaller numbers cancels less.
             return here[0] - before[0] if here[0] < before[1] else before[1] - here[1]
 
-        methods = self._by_series, self._by_waits
-        value = partial(self._counter.mass, m)
-        return self._by_first_route(methods, by_method, m, value, bits, exact)
+        balls = [partial(by_method, method) for method in (methods.by_series, methods.by_waits)]
+        return _by_first_route(methods, balls, m, partial(methods.counter.mass, m), bits, exact)
 
     def _sharing(self, values: int) -> RunCount:
-        """Return a copy that keeps its chain, since that gives every count that it reaches."""
+        """Return a copy that keeps its chain and its integrals from one value to the next."""
         sharing = copy(self)
-        vars(sharing)["_kept"] = _Shared(values)
+        vars(sharing)["_kept"] = self._new_methods(values)
         return sharing
 
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
         return self._sharing(len(points))
 
     def _hardest_first(self, points: Sequence[int]) -> list[int]:
-        """The integral suits large counts, so the hardest may be the least that no chain reaches."""
+        """Large counts suit the integral, so the hardest may be the least that is past a chain."""
         descending = sorted(points, reverse=True)
-        with working_precision(_BITS_FOR_A_BOUND):
-            unreached = [m for m in descending if self._chain_work(m, math.inf) == math.inf]
+        with working_precision(_USUAL_BITS):
+            unreached = list(filter(self._methods().is_past_any_chain, descending))
         return list(dict.fromkeys([*unreached[:1], *unreached[-1:], *descending]))
+
+    def _rough_pair(self, m: int) -> Pair | None:
+        return self._methods().by_a_bound(m)
 
     def _quantile(self, level: fmpq) -> int:
         return Distribution._quantile(self._sharing(1), level)
 
-    def _solution(self, m: int, ahead: int = 0) -> routes.Solution:
-        """Return a chain that counts to m at least. A new one counts `ahead` further."""
-        shared = self._shared or _Shared(1)
-        if shared.solution is None or not shared.counts_to(m):
-            shared.solution = routes.Solution(self._counter.chain(m + ahead))
-        return shared.solution
-
-    def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
-        sides = partial(self._counter.sides, m)
+    def _by_the_chain(self, m: int, exact: bool) -> tuple[Number, Number]:
+        methods = self._methods()
+        sides = partial(methods.counter.sides, m)
         if exact:
-            at_most, more = routes.final(self._counter.chain(m), sides, True)
+            at_most, more = routes.final(methods.counter.chain(m), sides, True)
             return at_most, more
-        solution = self._solution(m, ahead=1 + m // 16)  # A search may go on upwards.
-        if ctx.prec < _PRECISION_FOR_ROUGH:
+        solution = methods.solution(m, ahead=1 + m // 16)  # A search may go on upwards.
+        if ctx.prec < PRECISION_FOR_ROUGH:
             at_most, more = solution.rough_ball(sides)
         else:
             at_most, more = solution.ball(sides)
@@ -360,25 +220,26 @@ class RunCount(Distribution):
     def _reaches(self, m: int, level: fmpq) -> bool:
         if m == 0:
             return self._longest_run._reaches(self.k - 1, level)
-        precision = 128 + 2 * self.n.bit_length()
+        methods = self._methods()
+        precision = _USUAL_BITS + 2 * self.n.bit_length()
         # The series needs a small level's leading zeros too, since it gives the cdf as 1 - sf.
         with working_precision(precision + level.q.bit_length()):
-            pair = self._by_series(m)
+            pair = methods.by_series(m)
             verdict = None if pair is None else decides(pair, level)
         if verdict is not None:
             return verdict
         with working_precision(precision + min(level, 1 - level).p.bit_length()):
-            for pair in self._ever_closer(m):
+            for pair in methods.ever_closer(m):
                 verdict = decides(pair, level)
                 if verdict is not None:
                     return verdict
         is_a_tie = pair is not None and all(is_narrow(side, _BITS_IN_A_TIE) for side in pair)
-        if is_a_tie and self._chain_work(m, math.inf) == math.inf:
+        if is_a_tie and methods.is_past_any_chain(m):
             raise PrecisionError(
                 f"the quantile is {m:,} or {m + 1:,}: cdf({m}) is too close to the level to tell"
             )
         with _pointing_to_the_moments():
-            return reaches(partial(self._pair, m), level)
+            return reaches(partial(self._by_the_chain, m), level)
 
     def _guess(self, level: fmpq) -> int:
         """Take the count for a gamma variable, whose cube root is nearly normal.

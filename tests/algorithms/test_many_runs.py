@@ -12,6 +12,7 @@ from consec import Dependent, RunCount
 from consec.algorithms import sums_of_waits
 from consec.algorithms.dependent.count_waits import waits
 from consec.exact.precision import working_precision
+from consec.questions.count_methods import CountMethods
 from consec.questions.run_count import COUNTINGS
 from consec.questions.trials import Trials
 
@@ -89,9 +90,9 @@ def test_the_integral_and_the_chain_give_the_same_digits(monkeypatch, counting):
     middle = int(count.mean())
     points = [middle // 2, middle, middle + 150]
     with monkeypatch.context() as patch:
-        patch.setattr(RunCount, "_solution", None)
+        patch.setattr(CountMethods, "solution", None)
         found = [[ask(m) for m in points] for ask in (count.cdf, count.sf, count.pmf)]
-    monkeypatch.setattr(RunCount, "_by_waits", lambda *_: None)
+    monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)
     assert found == [ask(points, digits=15).tolist() for ask in (count.cdf, count.sf, count.pmf)]
 
 
@@ -123,3 +124,84 @@ def test_few_long_waits_are_given_up_at_once(monkeypatch):
     monkeypatch.setattr(sums_of_waits._Circle, "_at", lambda *given: nodes.append(1) or at(*given))
     assert by_waits(RunCount(20, 10**7, "0.5"), 3, 150) is None
     assert len(nodes) < 5
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+@pytest.mark.parametrize("bits", [24, 90])
+def test_an_integral_holds_the_exact_chances_of_every_other_count(counting, bits):
+    count = RunCount(2, 300, Dependent("0.6", "0.3"), counting)
+    points = range(1, 90, 4)
+    cdfs = count.cdf(points, exact=True)
+    for own in (int(count.mean()) - 8, int(count.mean()) + 8):
+        with working_precision(150):
+            integral = sums_of_waits.integral(sum_of_waits(count, own), 10**6, bits)
+            found = [integral.enclose(m)[0] for m in points]
+        with working_precision(2000):
+            assert all(ball.contains(arb(exactly(x))) for ball, x in zip(found, cdfs, strict=True))
+        assert sum(ball.rel_accuracy_bits() > bits // 2 for ball in found) >= 3
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+def test_the_bound_holds_the_exact_chances_and_is_close_in_both_tails(counting):
+    count = RunCount(2, 300, Dependent("0.6", "0.3"), counting)
+    points = [0, 3, int(count.mean()), 90]
+    for m, cdf in zip(points, count.cdf(points, exact=True), strict=True):
+        with working_precision(400):
+            pair = sums_of_waits.bound(sum_of_waits(count, m))
+            sides = arb(exactly(cdf)), arb(exactly(1 - cdf))
+            assert all(ball.contains(side) for ball, side in zip(pair, sides, strict=True))
+            assert any(ball < 1000 * arb.min(*sides) for ball in pair)
+
+
+def integrals_in(ask, monkeypatch):
+    made = []
+    integral = sums_of_waits.integral
+    monkeypatch.setattr(sums_of_waits, "integral", lambda *x: made.append(0) or integral(*x))
+    return ask(), len(made)
+
+
+def test_neighbouring_counts_share_their_integrals(monkeypatch):
+    count = RunCount(1, 10**7, "0.3")
+    points = range(3 * 10**6, 3 * 10**6 + 200)
+    masses, made = integrals_in(lambda: count.pmf(points), monkeypatch)
+    assert masses == pytest.approx(binom(10**7, 0.3).pmf(points), rel=1e-11)
+    assert made <= 4
+
+
+def test_a_search_among_clumps_shares_its_integral(monkeypatch):
+    count = RunCount(60, 30000, Dependent("0.999", "0.46"), "overlapping")
+    found, made = integrals_in(lambda: count.ppf("0.99"), monkeypatch)
+    assert count.cdf(found - 1) < 0.99 <= count.cdf(found)
+    assert made <= 2
+
+
+@pytest.mark.parametrize("name", ["cdf", "sf", "pmf"])
+def test_floats_that_underflow_in_either_tail_are_those_of_the_proved_values(name):
+    ask = getattr(RunCount(1, 2500, "1/2"), name)
+    points = [-1, 0, 2.5, *range(300, 400, 3), 1250, *range(2100, 2200, 3), 2500, 2501]
+    proved = [float(each) for each in ask(points, digits=15)]
+    assert ask(points).tolist() == proved
+    assert any(0 < each < 1e-315 for each in proved)
+
+
+def test_an_array_far_out_in_a_tail_takes_no_method_but_the_bound(monkeypatch):
+    for name in ("by_series", "by_waits", "solution"):
+        monkeypatch.setattr(CountMethods, name, None)
+    count = RunCount(100, 4 * 10**8, "1 - 1e-10")
+    assert count.pmf(range(150)).tolist() == [0] * 150
+    assert count.sf(range(150)).tolist() == [1] * 150
+
+
+def test_a_side_that_is_almost_sure_needs_no_chain(monkeypatch):
+    monkeypatch.setattr(CountMethods, "solution", None)
+    assert RunCount(200, 10**9, Dependent("0.99", "0.5")).sf(3, digits=100) == 1
+
+
+def test_an_array_is_refused_before_the_points_that_can_be_had(monkeypatch):
+    count = RunCount(120, 2 * 10**7, Dependent("0.91", "0.79"), "maximal")
+    asked = []
+    mass = RunCount._mass
+    monkeypatch.setattr(RunCount, "_mass", lambda *given: asked.append(0) or mass(*given))
+    with pytest.raises(ValueError, match=r"mean\(\) and std\(\) answer at once"):
+        count.pmf(range(100))
+    assert len(asked) <= 2
