@@ -85,6 +85,8 @@ class CountMethods:
 
     def _series_work(self, m: int) -> float:
         """Return about the products of balls in the series at m; infinity if it does not serve."""
+        if not self.trials.are_independent:
+            return math.inf
         expected_runs = self._expected_runs()
         terms = run_counts.series_work(self.counting, self.k, self.n, m + 1, expected_runs)
         terms *= max(1, (ctx.prec + 3 * expected_runs) / 1000)
@@ -104,6 +106,11 @@ class CountMethods:
                 more = run_counts.at_least(self.counting, self.k, self.n, m + 1, p, q)
                 return 1 - more, more
         return (arb(0).union(bound), 1 - arb(0).union(bound)) if bound < 1e-6 else None
+
+    def by_a_short_series(self, m: int) -> Pair | None:
+        """Return them by the series, unless an integral is likely to be quicker."""
+        is_long = sums_of_waits.usual_work(self.k, ctx.prec) < self._series_work(m) < math.inf
+        return None if is_long else self.by_series(m)
 
     def _sum_of_waits(self, m: int) -> sums_of_waits.Sum | None:
         """There are more than m runs just when m + 1 waits for one fit in the trials."""
@@ -131,9 +138,10 @@ class CountMethods:
         return (almost_one, pair[1]) if side == Side.RELIABILITY else (pair[0], almost_one)
 
     def _integral(self, m: int, bits: int | None = None) -> Integral | None:
-        """Return an integral that suits m, unless it is too slow or the chain is quicker."""
+        """Return an integral that suits m, unless it is too slow or another way is quicker."""
         usual = sums_of_waits.usual_work(self.k, bits or ctx.prec)
-        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
+        rival = min(self._chain_work(m, usual), self._series_work(m))
+        allowed = min(rival, 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
         total = self._sum_of_waits(m) if m > 0 and usual <= allowed else None
         return None if total is None else sums_of_waits.integral(total, allowed, bits)
 

@@ -162,7 +162,8 @@ class RunCount(Distribution):
         def value(final: Vector) -> Number:
             return methods.counter.sides(m, final)[side]
 
-        in_turn = methods.by_series, partial(methods.if_almost_sure, side), methods.by_waits
+        if_almost_sure = partial(methods.if_almost_sure, side)
+        in_turn = methods.by_a_short_series, if_almost_sure, methods.by_waits, methods.by_series
         balls = [partial(by_method, method) for method in in_turn]
         return _by_first_route(methods, balls, m, value, bits, exact)
 
@@ -179,7 +180,8 @@ class RunCount(Distribution):
             # Both differences are the answer. That of the smaller numbers cancels less.
             return here[0] - before[0] if here[0] < before[1] else before[1] - here[1]
 
-        balls = [partial(by_method, method) for method in (methods.by_series, methods.by_waits)]
+        in_turn = methods.by_a_short_series, methods.by_waits, methods.by_series
+        balls = [partial(by_method, method) for method in in_turn]
         return _by_first_route(methods, balls, m, partial(methods.counter.mass, m), bits, exact)
 
     def _sharing(self, values: int) -> RunCount:

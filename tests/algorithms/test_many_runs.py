@@ -9,7 +9,7 @@ from reference import agree
 from scipy.stats import binom
 
 from consec import Dependent, RunCount
-from consec.algorithms import sums_of_waits
+from consec.algorithms import run_counts, sums_of_waits
 from consec.algorithms.dependent.count_waits import waits
 from consec.exact.precision import working_precision
 from consec.questions.count_methods import CountMethods
@@ -130,7 +130,7 @@ def test_few_long_waits_are_given_up_at_once(monkeypatch):
 @pytest.mark.parametrize("bits", [24, 90])
 def test_an_integral_holds_the_exact_chances_of_every_other_count(counting, bits):
     count = RunCount(2, 300, Dependent("0.6", "0.3"), counting)
-    points = range(1, 90, 4)
+    points = range(1, 90)
     cdfs = count.cdf(points, exact=True)
     for own in (int(count.mean()) - 8, int(count.mean()) + 8):
         with working_precision(150):
@@ -205,3 +205,13 @@ def test_an_array_is_refused_before_the_points_that_can_be_had(monkeypatch):
     with pytest.raises(ValueError, match=r"mean\(\) and std\(\) answer at once"):
         count.pmf(range(100))
     assert len(asked) <= 2
+
+
+def test_a_long_series_gives_way_to_the_integral_and_agrees_with_it(monkeypatch):
+    count = RunCount(25, 10**6, "0.71")
+    with monkeypatch.context() as patch:
+        patch.setattr(run_counts, "at_least", None)
+        found = count.cdf(60)
+    monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)
+    monkeypatch.setattr(CountMethods, "solution", None)
+    assert count.cdf(60) == found
