@@ -138,10 +138,9 @@ class CountMethods:
         return (almost_one, pair[1]) if side == Side.RELIABILITY else (pair[0], almost_one)
 
     def _integral(self, m: int, bits: int | None = None) -> Integral | None:
-        """Return an integral that suits m, unless it is too slow or another way is quicker."""
+        """Return an integral that suits m, unless it is too slow or the chain is quicker."""
         usual = sums_of_waits.usual_work(self.k, bits or ctx.prec)
-        rival = min(self._chain_work(m, usual), self._series_work(m))
-        allowed = min(rival, 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
+        allowed = min(self._chain_work(m, usual), 2 * TRIAL_SHARE * MAX_PRODUCTS * patience())
         total = self._sum_of_waits(m) if m > 0 and usual <= allowed else None
         return None if total is None else sums_of_waits.integral(total, allowed, bits)
 

@@ -1,5 +1,6 @@
 """Counts of many runs by Cauchy's integral, against the chain and the binomial distribution."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -215,3 +216,11 @@ def test_a_long_series_gives_way_to_the_integral_and_agrees_with_it(monkeypatch)
     monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)
     monkeypatch.setattr(CountMethods, "solution", None)
     assert count.cdf(60) == found
+
+
+def test_a_cdf_too_small_for_the_series_is_left_to_the_integral(monkeypatch):
+    count = RunCount(10, 20_000, "1 - 1e-12")
+    by_chain = count.cdf(41)
+    monkeypatch.setattr(CountMethods, "_chain_work", lambda *_: math.inf)
+    monkeypatch.setattr(CountMethods, "solution", None)
+    assert count.cdf(41) == by_chain
