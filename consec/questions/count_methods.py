@@ -20,7 +20,6 @@ Pair: TypeAlias = tuple[arb, arb]
 # A way to them that needs no chain. It gives None where it does not serve.
 Method: TypeAlias = Callable[[int], Pair | None]
 
-PRECISION_FOR_ROUGH = 600
 # A term of the series takes about as long as so many products of balls.
 _PRODUCTS_A_TERM = 8
 _BITS_FOR_A_BOUND = 96
@@ -35,14 +34,22 @@ def _accuracy(pair: Pair) -> int:
 
 
 class CountMethods:
-    """The methods for one value, one search, or the so many `values` of one array."""
+    """The methods for one value, one search, or one array.
 
-    def __init__(self, counting: str, k: int, n: int, trials: Trials, values: int = 1) -> None:
+    Args:
+        values: How many values share them.
+        bits: The bits that each needs, which is 0 in a search.
+    """
+
+    def __init__(
+        self, counting: str, k: int, n: int, trials: Trials, values: int, bits: int
+    ) -> None:
         self.counting = counting
         self.k = k
         self.n = n
         self.trials = trials
         self.values = max(1, values)
+        self.bits = bits
         successes = trials.after_failure, trials.after_success, trials.first
         self.counter = counts.Counter(k, n, counting, successes)
         self._solution: routes.Solution | None = None
@@ -71,12 +78,11 @@ class CountMethods:
     def _chain_work(self, m: int, rival: float) -> float:
         """Return the chain's work for each value that shares it, given another method's work."""
         is_worth_compiling = rival * self.values > counts.SETTING_UP
-        is_rough = is_worth_compiling and ctx.prec < PRECISION_FOR_ROUGH
-        work = self.counter.work(m, is_rough and routes.can_compile(0))
+        work = self.counter.work(m, is_worth_compiling and routes.can_compile(self.bits))
         return work / self.values if work <= MAX_PRODUCTS * patience() else math.inf
 
     def is_past_any_chain(self, m: int) -> bool:
-        """Whether a chain that counts to m would take too long, at the working precision."""
+        """Whether a chain that counts to m would take too long."""
         return self._chain_work(m, math.inf) == math.inf
 
     def _expected_runs(self) -> float:

@@ -29,14 +29,14 @@ from consec.exact.precision import (
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
-from consec.questions.count_methods import PRECISION_FOR_ROUGH, CountMethods, Method, Pair
+from consec.questions.count_methods import CountMethods, Method, Pair
 from consec.questions.distribution import AT_MOST, Distribution
 from consec.questions.longest_run import LongestRun
 from consec.questions.trials import Trials
 
 COUNTINGS = ("nonoverlapping", "overlapping", "maximal")
 _MOST_BITS = 10_000
-_USUAL_BITS = 128
+_PRECISION_FOR_ROUGH = 600
 # Only a chain can tell the cdf from a level that agrees with it this far.
 _BITS_IN_A_TIE = 50
 # Exact moments cost as many steps as this, for each of their digits.
@@ -112,12 +112,12 @@ class RunCount(Distribution):
         one_of(self.counting, "counting", COUNTINGS)
         Trials.of(self.p)
 
-    def _new_methods(self, values: int = 1) -> CountMethods:
-        return CountMethods(self.counting, self.k, self.n, self._trials, values)
+    def _new_methods(self, values: int, bits: int) -> CountMethods:
+        return CountMethods(self.counting, self.k, self.n, self._trials, values, bits)
 
-    def _methods(self) -> CountMethods:
+    def _methods(self, bits: int = 0) -> CountMethods:
         """Return new methods, unless it is a copy made by `_sharing`, which keeps its own."""
-        return vars(self).get("_kept") or self._new_methods()
+        return vars(self).get("_kept") or self._new_methods(1, bits)
 
     @property
     def _trials(self) -> Trials:
@@ -153,7 +153,7 @@ class RunCount(Distribution):
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._longest_run._cumulative(side, self.k - 1, bits, exact)
-        methods = self._methods()
+        methods = self._methods(bits)
 
         def by_method(method: Method) -> arb | None:
             pair = method(m)
@@ -170,7 +170,7 @@ class RunCount(Distribution):
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._side(AT_MOST, 0, bits, exact)
-        methods = self._methods()
+        methods = self._methods(bits)
 
         def by_method(method: Method) -> arb | None:
             here = methods.once(method, m)
@@ -184,27 +184,26 @@ class RunCount(Distribution):
         balls = [partial(by_method, method) for method in in_turn]
         return _by_first_route(methods, balls, m, partial(methods.counter.mass, m), bits, exact)
 
-    def _sharing(self, values: int) -> RunCount:
+    def _sharing(self, values: int, bits: int) -> RunCount:
         """Return a copy that keeps its chain and its integrals from one value to the next."""
         sharing = copy(self)
-        vars(sharing)["_kept"] = self._new_methods(values)
+        vars(sharing)["_kept"] = self._new_methods(values, bits)
         return sharing
 
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
-        return self._sharing(len(points))
+        return self._sharing(len(points), bits)
 
     def _hardest_first(self, points: Sequence[int]) -> list[int]:
         """Large counts suit the integral, so the hardest may be the least that is past a chain."""
         descending = sorted(points, reverse=True)
-        with working_precision(_USUAL_BITS):
-            unreached = list(filter(self._methods().is_past_any_chain, descending))
+        unreached = list(filter(self._methods().is_past_any_chain, descending))
         return list(dict.fromkeys([*unreached[:1], *unreached[-1:], *descending]))
 
     def _rough_pair(self, m: int) -> Pair | None:
         return self._methods().by_a_bound(m)
 
     def _quantile(self, level: fmpq) -> int:
-        return Distribution._quantile(self._sharing(1), level)
+        return Distribution._quantile(self._sharing(1, 0), level)
 
     def _by_the_chain(self, m: int, exact: bool) -> tuple[Number, Number]:
         methods = self._methods()
@@ -213,7 +212,7 @@ class RunCount(Distribution):
             at_most, more = routes.final(methods.counter.chain(m), sides, True)
             return at_most, more
         solution = methods.solution(m, ahead=1 + m // 16)  # A search may go on upwards.
-        if ctx.prec < PRECISION_FOR_ROUGH:
+        if ctx.prec < _PRECISION_FOR_ROUGH:
             at_most, more = solution.rough_ball(sides)
         else:
             at_most, more = solution.ball(sides)
@@ -223,7 +222,7 @@ class RunCount(Distribution):
         if m == 0:
             return self._longest_run._reaches(self.k - 1, level)
         methods = self._methods()
-        precision = _USUAL_BITS + 2 * self.n.bit_length()
+        precision = 128 + 2 * self.n.bit_length()
         # The series needs a small level's leading zeros too, since it gives the cdf as 1 - sf.
         with working_precision(precision + level.q.bit_length()):
             pair = methods.by_series(m)

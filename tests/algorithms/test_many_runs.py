@@ -224,3 +224,11 @@ def test_a_cdf_too_small_for_the_series_is_left_to_the_integral(monkeypatch):
     monkeypatch.setattr(CountMethods, "_chain_work", lambda *_: math.inf)
     monkeypatch.setattr(CountMethods, "solution", None)
     assert count.cdf(41) == by_chain
+
+
+def test_a_short_chain_is_not_passed_over_as_the_precision_rises(monkeypatch):
+    """Only at over 1000 bits could the series show these, and the kernel needs no more than 50."""
+    pytest.importorskip("numba")
+    monkeypatch.setattr(run_counts, "at_least", None)
+    cdfs = RunCount(1, 3 * 10**7, "1 - 1e-5", "maximal").cdf(range(1, 60))
+    assert 0 < cdfs[0] < 1e-120
