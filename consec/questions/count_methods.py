@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from flint import arb, ctx
@@ -10,6 +11,7 @@ from consec.algorithms import run_counts, sums_of_waits
 from consec.algorithms.dependent import count_waits
 from consec.algorithms.sums_of_waits import Integral
 from consec.chains import counts, routes
+from consec.chains.markov_chain import MarkovChain
 from consec.exact.patience import MAX_PRODUCTS, TRIAL_SHARE, patience
 from consec.exact.precision import log, working_precision
 from consec.exact.sides import Side
@@ -27,29 +29,36 @@ _MOST_WORK_FOR_A_BOUND = 2 * 10**5
 # An integral to so many bits is several times quicker, and tells most cdfs from a level.
 _BITS_FOR_A_GLANCE = 32
 _BITS_LOST_BY_SHARING = 8
+_SPARE_BITS = 16
 
 
 def _accuracy(pair: Pair) -> int:
     return min(side.rel_accuracy_bits() for side in pair)
 
 
-class CountMethods:
-    """The methods for one value, one search, or one array.
+@dataclass(frozen=True)
+class Demand:
+    """What one value, one array or one search asks for.
 
-    Args:
-        values: How many values share them.
-        bits: The bits that each needs, which is 0 in a search.
+    Attributes:
+        bits: The bits of each value, which are 0 in a search.
+        furthest: The greatest count that it may come to.
     """
 
-    def __init__(
-        self, counting: str, k: int, n: int, trials: Trials, values: int, bits: int
-    ) -> None:
+    bits: int
+    furthest: int
+    values: int = 1
+
+
+class CountMethods:
+    """The methods that serve one demand."""
+
+    def __init__(self, counting: str, k: int, n: int, trials: Trials, demand: Demand) -> None:
         self.counting = counting
         self.k = k
         self.n = n
         self.trials = trials
-        self.values = max(1, values)
-        self.bits = bits
+        self.demand = demand
         successes = trials.after_failure, trials.after_success, trials.first
         self.counter = counts.Counter(k, n, counting, successes)
         self._solution: routes.Solution | None = None
@@ -72,14 +81,24 @@ class CountMethods:
     def solution(self, m: int, ahead: int = 0) -> routes.Solution:
         """Return a chain that counts to m at least. A new one counts `ahead` further."""
         if self._solution is None or not self.has_a_chain_to(m):
-            self._solution = routes.Solution(self.counter.chain(m + ahead))
+            self._solution = routes.Solution(self._chain(min(m + ahead, self.demand.furthest)))
         return self._solution
+
+    def _chain(self, m: int) -> MarkovChain:
+        """If this chain would be refused, return the furthest, whose advice is enough for all."""
+        chain = self.counter.chain(m)
+        if self.is_past_any_chain(m) and not routes.plan_for(chain, self.demand.bits).is_sure:
+            return self.counter.chain(self.demand.furthest)
+        return chain
 
     def _chain_work(self, m: int, rival: float) -> float:
         """Return the chain's work for each value that shares it, given another method's work."""
-        is_worth_compiling = rival * self.values > counts.SETTING_UP
-        work = self.counter.work(m, is_worth_compiling and routes.can_compile(self.bits))
-        return work / self.values if work <= MAX_PRODUCTS * patience() else math.inf
+        work = self.counter.work(m, may_compile=False)
+        # Asking whether there is a kernel loads numba, which a small question should not wait for.
+        is_worth_compiling = min(work, rival * self.demand.values) > counts.SETTING_UP
+        if is_worth_compiling and routes.can_compile(self.demand.bits):
+            work = self.counter.work(m, may_compile=True)
+        return work / self.demand.values if work <= MAX_PRODUCTS * patience() else math.inf
 
     def is_past_any_chain(self, m: int) -> bool:
         """Whether a chain that counts to m would take too long."""
@@ -135,10 +154,11 @@ class CountMethods:
             return None if total is None else sums_of_waits.bound(total)
 
     def if_almost_sure(self, side: Side, m: int) -> Pair | None:
-        """Return them if the bound shows that this side is 1, to the working precision."""
+        """Return them if the bound shows that this side is 1, to the bits asked for."""
         work = sums_of_waits.bound_work(self.k, self.n)
         pair = self.by_a_bound(m) if work < self._chain_work(m, work) else None
-        if pair is None or not pair[side.opposite] < arb(2) ** -ctx.prec:
+        negligible = arb(2) ** -(self.demand.bits + routes.MARGIN + _SPARE_BITS)
+        if pair is None or not pair[side.opposite] < negligible:
             return None
         almost_one = 1 - pair[side.opposite]
         return (almost_one, pair[1]) if side == Side.RELIABILITY else (pair[0], almost_one)

@@ -29,7 +29,7 @@ from consec.exact.precision import (
 )
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
-from consec.questions.count_methods import CountMethods, Method, Pair
+from consec.questions.count_methods import CountMethods, Demand, Method, Pair
 from consec.questions.distribution import AT_MOST, Distribution
 from consec.questions.longest_run import LongestRun
 from consec.questions.trials import Trials
@@ -112,12 +112,12 @@ class RunCount(Distribution):
         one_of(self.counting, "counting", COUNTINGS)
         Trials.of(self.p)
 
-    def _new_methods(self, values: int, bits: int) -> CountMethods:
-        return CountMethods(self.counting, self.k, self.n, self._trials, values, bits)
+    def _new_methods(self, demand: Demand) -> CountMethods:
+        return CountMethods(self.counting, self.k, self.n, self._trials, demand)
 
-    def _methods(self, bits: int = 0) -> CountMethods:
-        """Return new methods, unless it is a copy made by `_sharing`, which keeps its own."""
-        return vars(self).get("_kept") or self._new_methods(1, bits)
+    def _methods(self, m: int, bits: int = 0) -> CountMethods:
+        """Return new methods for one value, unless it is a copy that keeps those of `_sharing`."""
+        return vars(self).get("_kept") or self._new_methods(Demand(bits, m))
 
     @property
     def _trials(self) -> Trials:
@@ -153,7 +153,7 @@ class RunCount(Distribution):
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._longest_run._cumulative(side, self.k - 1, bits, exact)
-        methods = self._methods(bits)
+        methods = self._methods(m, bits)
 
         def by_method(method: Method) -> arb | None:
             pair = method(m)
@@ -170,7 +170,7 @@ class RunCount(Distribution):
     def _mass(self, m: int, bits: int, exact: bool) -> Result:
         if m == 0:
             return self._side(AT_MOST, 0, bits, exact)
-        methods = self._methods(bits)
+        methods = self._methods(m, bits)
 
         def by_method(method: Method) -> arb | None:
             here = methods.once(method, m)
@@ -184,29 +184,45 @@ class RunCount(Distribution):
         balls = [partial(by_method, method) for method in in_turn]
         return _by_first_route(methods, balls, m, partial(methods.counter.mass, m), bits, exact)
 
-    def _sharing(self, values: int, bits: int) -> RunCount:
+    def _sharing(self, demand: Demand) -> RunCount:
         """Return a copy that keeps its chain and its integrals from one value to the next."""
         sharing = copy(self)
-        vars(sharing)["_kept"] = self._new_methods(values, bits)
+        vars(sharing)["_kept"] = self._new_methods(demand)
         return sharing
 
     def _for_points(self, points: Sequence[int], bits: int, exact: bool) -> RunCount:
-        return self._sharing(len(points), bits)
+        return self._sharing(Demand(bits, max(points, default=0), max(1, len(points))))
 
     def _hardest_first(self, points: Sequence[int]) -> list[int]:
         """Large counts suit the integral, so the hardest may be the least that is past a chain."""
         descending = sorted(points, reverse=True)
-        unreached = list(filter(self._methods().is_past_any_chain, descending))
+        unreached = [m for m in descending if self._methods(m).is_past_any_chain(m)]
         return list(dict.fromkeys([*unreached[:1], *unreached[-1:], *descending]))
 
     def _rough_pair(self, m: int) -> Pair | None:
-        return self._methods().by_a_bound(m)
+        return self._methods(m).by_a_bound(m)
 
     def _quantile(self, level: fmpq) -> int:
-        return Distribution._quantile(self._sharing(1, 0), level)
+        demand = Demand(bits=0, furthest=self._past_the_quantile(level))
+        return Distribution._quantile(self._sharing(demand), level)
+
+    def _rough_moments(self) -> tuple[arb, arb]:
+        with working_precision(128 + 3 * self.n.bit_length()):
+            mean, variance = self.moments(False)
+            return arb(mean), arb(variance)
+
+    def _past_the_quantile(self, level: fmpq) -> int:
+        """Return a count whose cdf is at least `level`, by Cantelli's inequality."""
+        _, greatest = self.support()
+        if level == 1:
+            return greatest
+        mean, variance = self._rough_moments()
+        with working_precision(64 + self.n.bit_length()):
+            bound = mean + (variance.abs_upper() * level / (1 - level)).sqrt()
+            return int(bound.upper().ceil().fmpz()) if bound < greatest else greatest
 
     def _by_the_chain(self, m: int, exact: bool) -> tuple[Number, Number]:
-        methods = self._methods()
+        methods = self._methods(m)
         sides = partial(methods.counter.sides, m)
         if exact:
             at_most, more = routes.final(methods.counter.chain(m), sides, True)
@@ -221,7 +237,9 @@ class RunCount(Distribution):
     def _reaches(self, m: int, level: fmpq) -> bool:
         if m == 0:
             return self._longest_run._reaches(self.k - 1, level)
-        methods = self._methods()
+        methods = self._methods(m)
+        if m >= methods.demand.furthest:
+            return True
         precision = 128 + 2 * self.n.bit_length()
         # The series needs a small level's leading zeros too, since it gives the cdf as 1 - sf.
         with working_precision(precision + level.q.bit_length()):
@@ -248,8 +266,8 @@ class RunCount(Distribution):
         Runs come in clumps, which skews their count. A gamma variable is skewed rather more, so
         the guess tends to be high, and its chain then gives every lower value too.
         """
-        with working_precision(128 + 3 * self.n.bit_length()):
-            mean, variance = (abs(arb(moment).mid()) for moment in self.moments(False))
+        with working_precision(128 + self.n.bit_length()):
+            mean, variance = (abs(moment.mid()) for moment in self._rough_moments())
             tail = min(level, 1 - level)
             distance = arb(2).sqrt() * arb(2 * tail).erfcinv()
             spread = variance / (9 * mean**2)

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from fractions import Fraction
 
 import pytest
@@ -12,6 +13,7 @@ from scipy.stats import binom
 from consec import Dependent, RunCount
 from consec.algorithms import run_counts, sums_of_waits
 from consec.algorithms.dependent.count_waits import waits
+from consec.exact import patience
 from consec.exact.precision import working_precision
 from consec.questions.count_methods import CountMethods
 from consec.questions.run_count import COUNTINGS
@@ -232,3 +234,32 @@ def test_a_short_chain_is_not_passed_over_as_the_precision_rises(monkeypatch):
     monkeypatch.setattr(run_counts, "at_least", None)
     cdfs = RunCount(1, 3 * 10**7, "1 - 1e-5", "maximal").cdf(range(1, 60))
     assert 0 < cdfs[0] < 1e-120
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+@pytest.mark.parametrize("p", ["0.05", "0.5", "0.97", Dependent("0.99", "0.001")], ids=str)
+def test_no_quantile_is_past_the_end_of_its_search(counting, p):
+    count = RunCount(2, 40, p, counting)
+    cdfs = count.cdf(range(41), exact=True)
+    for level in map(Fraction, ["1e-9", "0.1", "0.5", "0.9", "0.999"]):
+        quantile = next(m for m, cdf in enumerate(cdfs) if cdf >= level)
+        assert count.ppf(level) == quantile <= count._past_the_quantile(exactly(level))
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: RunCount(30, 10**9, Dependent("0.4", "0.3")).cdf(range(9)).tolist(),
+        lambda: RunCount(4, 10**5, Dependent("0.9", "1e-6"), "overlapping").ppf("0.99"),
+    ],
+)
+def test_the_patience_that_is_advised_is_enough_for_every_value(ask, monkeypatch):
+    pytest.importorskip("numba")
+    expected = ask()
+    monkeypatch.setattr(patience, "_users_factor", lambda: 1e-6)
+    with pytest.raises(ValueError, match="the number of products is") as refusal:
+        ask()
+    needed = int(re.search(r"is ([\d,]+)", str(refusal.value))[1].replace(",", ""))
+    enough = 1.5 * needed / (patience.MAX_PRODUCTS * patience.SPEED_UP)
+    monkeypatch.setattr(patience, "_users_factor", lambda: enough)
+    assert ask() == expected

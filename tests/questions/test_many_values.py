@@ -80,7 +80,7 @@ def test_dependent_runs_whose_chain_is_too_large():
 @pytest.mark.parametrize("counting", ["nonoverlapping", "overlapping", "maximal"])
 def test_squaring_one_level_gives_what_stepping_does(counting):
     count = RunCount(3, 201, Dependent("0.7", "0.2", "0.9"), counting)
-    chain = count._methods().counter.chain(5)
+    chain = count._methods(5).counter.chain(5)
     exact, denominator = chain.exact()
     with working_precision(200):
         for ball, top in zip(kernel.squared(chain), exact, strict=True):
