@@ -50,7 +50,11 @@ def fixes_digits(ball: arb, digits: int) -> bool:
         return False
     last_place = ball.log_base(10).lower().floor() - digits + 1
     in_half_units = 2 * ball / arb(10) ** last_place
-    return not in_half_units.contains_integer()
+    if not in_half_units.contains_integer():
+        return True
+    halves = in_half_units.unique_fmpz()
+    # It holds a short decimal. That is a tie at some number of digits just if it ends in 5.
+    return halves is not None and not str(5 * halves).rstrip("0").endswith("5")
 
 
 def enclose_all(

@@ -347,11 +347,17 @@ class Chained(CoherentSystem):
                 return True
             return self._enclosed(components, list(Side), routes.rough_bits()) is not None
 
+    def _has_few_enough_states(self) -> bool:
+        try:
+            return self._structure().states <= MAX_STATES
+        except ValueError:  # A grid with too many has no structure at all.
+            return False
+
     def _are_quicker_to_step(self, chances: Floats, is_q: bool) -> NDArray[np.bool_]:
         """For each chance of identical components, whether floats beat a proved value."""
-        structure = self._structure()
-        if self.n > _MOST_FLOAT_STEPS or structure.states > MAX_STATES:
+        if self.n > _MOST_FLOAT_STEPS or not self._has_few_enough_states():
             return np.full(len(chances), False)
+        structure = self._structure()
         rounds = self.n // structure.period
         stepping = 2 * structure.states * rounds
         if stepping <= _FLOAT_PRODUCTS_A_VALUE:

@@ -40,6 +40,13 @@ def test_a_fork_while_another_thread_computes():
     assert python(FORK) == "0.625 53"
 
 
+def test_small_questions_do_not_wait_for_numba():
+    code = """import sys, consec
+count = consec.RunCount(3, 50, "0.5")
+print(count.pmf(range(5)).argmax(), count.median(), "numba" in sys.modules)"""
+    assert python(code) == "3 3 False"
+
+
 def test_numba_that_cannot_load_counts_as_absent(tmp_path):
     (tmp_path / "numba.py").write_text("raise OSError('its library is missing')")
     code = """import consec

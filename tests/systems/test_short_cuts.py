@@ -26,7 +26,7 @@ from consec import (
 from consec.algorithms import dispatch, patterns, rectangles, run_counts, short_windows
 from consec.chains import routes, structures
 from consec.exact.chances import Components
-from consec.exact.precision import working_precision
+from consec.exact.precision import fixes_digits, working_precision
 from consec.exact.sides import Side
 from consec.rules import run, word
 from consec.systems import lines
@@ -248,3 +248,23 @@ def test_the_bound_that_a_ring_is_referred_to_holds(kind, side):
     lower, upper = Window(2, 3, 6, kind=kind).enclosure(p="0.2")
     works = ring.reliability(p="0.2")
     assert works <= upper.value if side == "upper" else works >= lower.value
+
+
+@pytest.mark.parametrize("shape", [(11, 10**7), (10**7, 11), (60, 60)])
+def test_a_sweep_of_a_grid_with_too_many_states_takes_the_short_cuts(shape):
+    rows, columns = shape
+    works, _ = Grid((1, 3), shape).sweep(q=[2**-10])
+    assert works[0] == pytest.approx(float(Linear(3, columns).reliability(q="2^-10") ** rows))
+    _, fails = Grid((2, 2), shape).sweep(q=[2**-60])
+    assert fails[0] == pytest.approx((rows - 1) * (columns - 1) * 2.0**-240, rel=1e-15, abs=0)
+
+
+def test_bounds_round_a_short_decimal_fix_its_digits_unless_it_is_a_tie():
+    assert str(Grid((2, 2), (60, 60)).unreliability(q="1e-9")) == "3.481e-33"  # 59^2 blocks.
+    with working_precision(200):
+        blur = arb(1, 1e-17)
+        assert fixes_digits(arb("1") * blur, 15)
+        assert fixes_digits(arb("0.52") * blur, 15)
+        assert not fixes_digits(arb("0.25") * blur, 15)
+        assert not fixes_digits(arb("0.1234567890123465") * blur, 15)
+        assert not fixes_digits(arb("0.52") * blur, 18)
