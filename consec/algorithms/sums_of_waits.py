@@ -21,14 +21,12 @@ _PRODUCTS_A_COEFFICIENT = 2
 _PRODUCTS_A_TERM = 15
 _NODES_A_BIT = 2
 _SADDLE_BITS = 12
+_BLOCK = 48
 
 
 @dataclass(frozen=True)
 class Ratio:
-    """The generating function of a wait that surely ends.
-
-    Among x > 0, its series converges just where the denominator is positive.
-    """
+    """The generating function of a wait that surely ends."""
 
     numerator: arb_poly
     denominator: arb_poly
@@ -46,7 +44,10 @@ class Ratio:
 
 @dataclass(frozen=True)
 class Sum:
-    """The `first` wait and `more` copies of the `later` one, which are to fit in n trials."""
+    """The `first` wait and `more` copies of the `later` one, which are to fit in n trials.
+
+    Among x > 0, both their series converge just where both denominators are positive.
+    """
 
     first: Ratio
     later: Ratio
@@ -138,6 +139,23 @@ class _Term:
         return (self.weight * (more * self.log_later - self.log_power).exp()).real
 
 
+class _InBlocks:
+    """A polynomial for complex points.
+
+    Each product widens a complex ball by up to half a bit, so Horner's rule is kept to short blocks.
+    """
+
+    def __init__(self, poly: arb_poly) -> None:
+        coefficients = poly.coeffs()
+        starts = range(0, len(coefficients), _BLOCK)
+        self.blocks = [acb_poly(coefficients[start : start + _BLOCK]) for start in starts]
+
+    def __call__(self, x: acb) -> acb:
+        if len(self.blocks) == 1:
+            return self.blocks[0](x)
+        return acb_poly([block(x) for block in self.blocks])(x**_BLOCK)
+
+
 class _Circle:
     """The nodes of the upper half circle, of which the lower is the mirror image."""
 
@@ -146,7 +164,7 @@ class _Circle:
         self.radius = radius
         self.nodes = nodes
         self.first, self.later = (
-            (acb_poly(each.numerator), acb_poly(each.denominator))
+            (_InBlocks(each.numerator), _InBlocks(each.denominator))
             for each in (total.first, total.later)
         )
         self.nodes_left = int(allowed / _node_work(total.later))

@@ -4,7 +4,6 @@ Work is counted in products of two balls, and never in seconds, so a question en
 on every machine.
 """
 
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -83,7 +82,8 @@ def _to_wait(factor: float, affordable: int = 0) -> str:
 
 def power_of_ten(at_most: float) -> int:
     """Return the greatest power of ten up to a size, for advice; or 0 if that is below 10."""
-    return 10 ** int(math.log10(at_most)) if at_most >= 10 else 0
+    digits = len(str(int(at_most)))  # A float's logarithm would round 10^15 - 1 up.
+    return 10 ** (digits - 1) if at_most >= 10 else 0
 
 
 def refuse_slow(limit: float, work: float, what: str) -> None:

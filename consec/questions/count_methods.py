@@ -140,7 +140,7 @@ class CountMethods:
     def _sum_of_waits(self, m: int) -> sums_of_waits.Sum | None:
         """There are more than m runs just when m + 1 waits for one fit in the trials."""
         success, failure = self.trials.success, self.trials.failure
-        if not (0 < success.stay < 1 and 0 < failure.stay < 1):
+        if not (0 < success.stay < 1 and failure.stay < 1):
             return None
         first, later = count_waits.waits(self.counting, self.k, success, failure)
         return sums_of_waits.Sum(first, later, m, self.n)

@@ -42,7 +42,9 @@ def _place(point: Real, side: Side | None) -> Any:
     if _is_infinite(point):
         return point
     value = rational(point, "m")
-    return math.inf if side is None and value.q != 1 else int(value.floor())
+    if side is None and value.q != 1:
+        return math.inf  # Neither has any mass.
+    return int(value.floor())
 
 
 def _array(given: Points, name: str) -> NDArray[np.object_] | None:

@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Dependent, LongestRun, RunCount
-from consec.algorithms.dependent import dispatch, renewal, series
+from consec.algorithms.dependent import absorbed, dispatch, renewal, series
 from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.exact.precision import to_fraction, working_precision
 from consec.questions.run_count import COUNTINGS
@@ -97,6 +97,41 @@ def test_the_other_roots_are_within_their_bound_where_they_show(either, circular
         assert found.contains(works)
         assert found.rad() < 0.01
         assert abs(found.mid() - works) > 1e-20
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_an_outcome_that_lasts_gives_the_sum_over_all_sequences(seed):
+    draw = random.Random(seed)
+    both = list(outcomes(draw, ANY))
+    lasting = draw.randrange(2)
+    both[lasting] = Outcome(both[lasting].first, fmpq(1))
+    n = draw.randint(3, 8)
+    runs = Runs(*both, draw.randint(3, n), n, seed % 2 == 0, seed % 4 < 2)
+    fails = by_enumeration(runs)
+    with working_precision(400):
+        for ball, true in zip(absorbed.enclose(runs), (1 - fails, fails), strict=True):
+            assert ball.overlaps(arb(true))
+            assert ball.is_zero() if true == 0 else ball.rel_accuracy_bits() > 300
+
+
+def test_an_outcome_that_lasts_leaves_a_cdf_that_is_tiny_or_zero():
+    """Only failures can fill all but the last ten trials."""
+    found = LongestRun(10**6, Dependent(1, "1/2", 0)).cdf(10)
+    assert agree(found, Fraction(1, 2 ** (10**6 - 11)), 15)
+    assert LongestRun(25, Dependent(1, "1/3", "1/2"), either=True).cdf(5) == 0
+    ring = LongestRun(14, Dependent("3/4", 0, "1/1000"), either=True, circular=True)
+    assert ring.pmf(range(15)).tolist() == list(map(float, ring.pmf(range(15), exact=True)))
+
+
+@pytest.mark.parametrize("either", [False, True])
+@pytest.mark.parametrize("stays", [(60, 70), (30, 10)], ids=["persistent", "alternating"])
+def test_the_root_gives_a_reliability_far_below_the_working_precision(stays, either):
+    success, failure = (Outcome(fmpq(1, 2), fmpq(stay, 100)) for stay in stays)
+    runs = Runs(success, failure, 12, 10**12, either, False)
+    with working_precision(200):
+        works = renewal.by_its_root(runs)
+        assert works < arb("1e-10000")
+        assert works.overlaps(renewal.by_powering(runs))
 
 
 def test_the_root_is_not_taken_where_the_others_matter():

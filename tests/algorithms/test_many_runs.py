@@ -263,3 +263,28 @@ def test_the_patience_that_is_advised_is_enough_for_every_value(ask, monkeypatch
     enough = 1.5 * needed / (patience.MAX_PRODUCTS * patience.SPEED_UP)
     monkeypatch.setattr(patience, "_users_factor", lambda: enough)
     assert ask() == expected
+
+
+@pytest.mark.parametrize("counting", COUNTINGS)
+@pytest.mark.parametrize("k", [1, 3])
+def test_the_integral_serves_failures_that_never_repeat(counting, k):
+    count = RunCount(k, 300, Dependent("0.6", 1), counting)
+    for m in (int(count.mean()) - 5, int(count.mean()) + 5):
+        found, _ = by_waits(count, m, 150)
+        with working_precision(2000):
+            assert found.contains(arb(exactly(count.cdf(m, exact=True))))
+        assert found.rel_accuracy_bits() > 80
+    large = RunCount(k, 10**9, Dependent("0.6", 1), counting)
+    assert abs(large.median() - large.mean()) < 3
+
+
+def test_the_integral_serves_long_runs_and_agrees_with_the_series():
+    count = RunCount(600, 10**6, "0.995")
+    m = int(count.mean())
+    found, _ = by_waits(count, m, 170)
+    with working_precision(2000):
+        more = run_counts.at_least(
+            count.counting, count.k, count.n, m + 1, arb("0.995"), arb("0.005")
+        )
+        assert found.overlaps(1 - more)
+        assert min(found.rel_accuracy_bits(), more.rel_accuracy_bits()) > 90

@@ -12,7 +12,7 @@ from scipy.stats import expon
 from consec import Dependent, Grid, LongestRun, Network, Repeating, RunCount, Window, required_p
 from consec.chains import collatz_wielandt, kernel, routes
 from consec.exact import patience
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
 
 LITTLE = 0.01
 QUESTIONS = {
@@ -23,7 +23,9 @@ QUESTIONS = {
         q=Repeating(["1 - 1e-19", "1 - 1e-20"])
     ),
     "a count": lambda: RunCount(9, 10**6, "0.61", "overlapping").cdf(30),
-    "a count's quantile": lambda: RunCount(30, 10**5, Dependent("0.8", "0.2")).ppf("0.5"),
+    "a count's quantile": lambda: RunCount(10, 20000, Dependent("0.5", "0.4"), "overlapping").ppf(
+        "0.9"
+    ),
     "a mean life": lambda: Window(4, 12, 10**4).mttf(expon()),
     "a life's quantile": lambda: Window(5, 16, 10**4).life_quantile(0.1, expon()),
     "a hazard": lambda: Window(4, 12, 10**4).hazard(np.linspace(0.01, 0.1, 30), expon()).sum(),
@@ -138,3 +140,11 @@ def test_a_long_array_is_not_refused_for_its_length(monkeypatch):
     monkeypatch.setenv(VARIABLE, str(LITTLE))
     works, _ = Window(4, 9, 10**4).sweep(q=np.linspace(0.01, 0.05, 200))
     assert (np.diff(works) < 0).all()
+
+
+@pytest.mark.parametrize("exponent", [2, 15, 16, 23, 100])
+def test_the_size_that_is_advised_is_below_the_one_refused(exponent):
+    assert power_of_ten(10**exponent - 1) == 10 ** (exponent - 1)
+    assert power_of_ten(10**exponent) == 10**exponent
+    with pytest.raises(ValueError, match=r"such as [0-9,]+ components or trials"):
+        RunCount(300, 10 ** max(exponent, 9), Dependent("0.5", "0.3")).sf(3)

@@ -1,6 +1,6 @@
 """The waits for a first run of k successes, and from each run that counts to the next.
 
-Each chance of staying is strictly between 0 and 1. Independent trials are a case of these.
+A success can repeat, and neither outcome lasts for ever. Independent trials are a case of these.
 """
 
 from flint import arb, arb_poly, fmpq

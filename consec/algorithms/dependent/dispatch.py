@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flint import arb, ctx, fmpq
 
-from consec.algorithms.dependent import renewal, series
+from consec.algorithms.dependent import absorbed, renewal, series
 from consec.algorithms.dependent.runs import Runs
 from consec.exact.patience import MAX_PRODUCTS, patience, refuse_slow
 from consec.exact.precision import MAX_BITS, working_precision
@@ -14,22 +14,27 @@ from consec.exact.sides import Side
 # Past this working precision, it is R that is wanted, and a bound on it is of no use.
 _MOST_BITS_FOR_A_BOUND = 2000
 _BITS_FOR_A_STRETCH = 64
-# The bound is tried only in place of at least so many products.
-_WORTH_A_BOUND = 10**5
+# The bound is tried only in place of so many times the work of one stretch.
+_WORTH_A_BOUND = 8
+
+
+def _stretch(runs: Runs) -> Runs:
+    """Return a line of the trials in which a few runs are expected."""
+    stretches = max(1, int(arb(series.log_later_runs(runs)).exp().floor().mid().fmpz()) // 4)
+    return replace(runs, n=max(runs.k, runs.n // stretches), circular=False)
 
 
 def _by_stretches(runs: Runs) -> arb:
     """Enclose R widely: each separate stretch must hold no run, whichever trial came before it."""
-    stretches = max(1, int(arb(series.log_later_runs(runs)).exp().floor().mid().fmpz()) // 4)
-    length = max(runs.k, runs.n // stretches)
+    stretch = _stretch(runs)
     best = arb(0)
     for first in (fmpq(0), fmpq(1)):
         success = replace(runs.success, first=first)
         failure = replace(runs.failure, first=1 - first)
         with working_precision(_BITS_FOR_A_STRETCH):
-            works, _ = series.enclose(Runs(success, failure, runs.k, length, runs.either, False))
+            works, _ = series.enclose(replace(stretch, success=success, failure=failure))
         best = best.max(works.upper())
-    return arb(0).union(best ** (runs.n // length))
+    return arb(0).union(best ** (runs.n // stretch.n))
 
 
 def _by_first_term(runs: Runs) -> arb | None:
@@ -40,7 +45,7 @@ def _by_first_term(runs: Runs) -> arb | None:
 
 def work(runs: Runs) -> float:
     """Return about the products of balls that `enclose` takes. Finding out takes little."""
-    if _by_first_term(runs) is not None:
+    if not runs.switches or _by_first_term(runs) is not None:
         return series.FIRST_TERM_WORK
     if renewal.by_its_root(runs) is not None:
         return renewal.ROOT_WORK
@@ -63,7 +68,7 @@ def _series_work(runs: Runs, bits: int) -> float:
 
 def _by_a_bound(runs: Runs, rival: float) -> arb | None:
     """Enclose R widely, if that shows U well enough to save this much work."""
-    if rival < _WORTH_A_BOUND:
+    if rival < _WORTH_A_BOUND * _series_work(_stretch(runs), _BITS_FOR_A_STRETCH):
         return None
     works = _by_stretches(runs)
     is_last_resort = rival > MAX_PRODUCTS * patience() and ctx.prec < _MOST_BITS_FOR_A_BOUND
@@ -73,6 +78,8 @@ def _by_a_bound(runs: Runs, rival: float) -> arb | None:
 
 def enclose(runs: Runs, wanted: Side = Side.UNRELIABILITY) -> tuple[arb, arb]:
     """Return balls for (R, U). Unless R is `wanted`, a tiny one may have no digit."""
+    if not runs.switches:
+        return absorbed.enclose(runs)
     fails = _by_first_term(runs)
     if fails is not None:
         return 1 - fails, fails

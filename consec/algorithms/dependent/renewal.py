@@ -2,6 +2,7 @@
 
 Runs of the two outcomes alternate, so the trials renew. R is then close to the term of the one root
 of C = 1, if the trials are many; and in any case it obeys a recurrence that can be powered.
+Neither outcome may last for ever.
 """
 
 import math
@@ -99,8 +100,6 @@ def _at_a_point(runs: Runs, x: arb) -> tuple[arb, arb]:
 
 def decay(runs: Runs) -> int:
     """Return about -log R: the greatest whole j at which C(e^(j/n)) is below 1."""
-    if not runs.switches:
-        return 0
 
     def is_past_the_root(j: int) -> bool:
         _, cycle = _at_a_point(runs, (arb(j) / runs.n).exp())
@@ -160,18 +159,27 @@ def _least_on_a_circle(runs: Runs, y: arb) -> arb:
     return y * (1 - abs(runs.memory) * radius) - switches * (a + b + a * b)
 
 
+def _circle_round(runs: Runs, y: arb, beyond: float) -> arb | None:
+    """Return a circle, at least so far `beyond` the root, that holds no other root."""
+    # The bound on |D| is weakest if the memory is negative, and then needs a wider circle.
+    widening = 2 * runs.gap / ((1 - abs(runs.memory)) or 1)
+    for circle in ((y + beyond).upper(), (widening * (y + beyond)).upper()):
+        if y < circle and _least_on_a_circle(runs, circle) > 0:
+            return circle
+    return None
+
+
 def _residue_and_rest(runs: Runs, beyond: float) -> arb | None:
-    """Enclose R by the root's residue, and Cauchy's bound on a circle so far `beyond` the root."""
-    # If the circle fails even where it would be smallest, the root is not worth finding.
-    if not runs.switches or not _least_on_a_circle(runs, arb(beyond)) > 0:
+    """Enclose R by the root's residue, and Cauchy's bound on a circle `beyond` the root."""
+    # Once D has turned upwards, a wider circle fares worse still, so the root is not worth finding.
+    _, slope = _denominator(runs, arb(beyond))
+    if not (slope < 0 or _least_on_a_circle(runs, arb(beyond)) > 0):
         return None
     y = _root(runs)
-    if y is None:
+    circle = None if y is None else _circle_round(runs, y, beyond)
+    if y is None or circle is None:
         return None
-    circle = (y + beyond).upper()
     least = _least_on_a_circle(runs, circle)
-    if not (least > 0 and y < circle):
-        return None
     z = 1 + y
     cleared = math.prod(1 - own.stay * z for own, _ in runs.counted)  # This is G.
     residue = _at_a_point(runs, z)[0] * cleared / _denominator(runs, y)[1]
@@ -196,8 +204,6 @@ def by_its_root(runs: Runs) -> arb | None:
 
 def powering_work(runs: Runs) -> float:
     """Return about the products of balls that `by_powering` takes, at the working precision."""
-    if not runs.switches:
-        return math.inf
     order = runs.k * len(runs.counted)
     return float(12 * order * (runs.n.bit_length() + 4) * max(1, ctx.prec / 250) ** 1.3)
 
