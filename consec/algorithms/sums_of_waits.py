@@ -142,7 +142,7 @@ class _Term:
 class _InBlocks:
     """A polynomial for complex points.
 
-    Each product widens a complex ball by up to half a bit, so Horner's rule is kept to short blocks.
+    Each product widens a complex ball by up to half a bit, so Horner's rule takes short blocks.
     """
 
     def __init__(self, poly: arb_poly) -> None:

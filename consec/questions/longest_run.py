@@ -226,6 +226,10 @@ class LongestRun(Distribution):
         least, greatest = self.support()
         if least == greatest:
             return least, 0
+        if greatest == least + 1 and not exact:
+            # The variance may be far too small to show in a difference.
+            shorter, longer = self.pair(least, exact, wanted=AT_MOST)
+            return least + longer, shorter * longer
 
         def sf(m: int) -> Number:
             return self.pair(m, exact)[1]

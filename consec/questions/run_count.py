@@ -283,6 +283,10 @@ class RunCount(Distribution):
         if exact:
             self._check_exact_moments()
         trials = self._trials
+        if (least, greatest) == (0, 1) and trials.success.stay == 1 and not exact:
+            # A run that lasts is almost sure, so the variance would not show in a difference.
+            no_run, run = self._longest_run.pair(self.k - 1, exact)
+            return run, no_run * run
         number = fmpq if exact else arb
         runs = self.counting, self.k, self.n
         if trials.are_independent:

@@ -231,3 +231,12 @@ def test_a_long_counts_moments_tend_to_those_of_independent_trials(counting):
     independent = RunCount(500, 10**18, "0.99", counting)
     assert agree(nearly.mean(digits=30), independent.mean(digits=30), 29)
     assert agree(nearly.var(digits=30), independent.var(digits=30), 29)
+
+
+def test_a_variance_is_found_where_one_of_two_values_is_almost_sure():
+    """The other needs every trial to fail, or all but the last two."""
+    n = 10**9
+    longest = LongestRun(n, Dependent(0, "0.9", 0))
+    count = RunCount(3, n, Dependent(1, "0.9", "0.9"), "maximal")
+    assert (longest.mean(), str(longest.var())) == (1, f"1.0e-{n - 1}")
+    assert (count.mean(), str(count.var())) == (1, f"1.0e-{n - 2}")
