@@ -19,6 +19,7 @@ from consec.algorithms.dependent import dispatch as dependent
 from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.exact.chances import Components
 from consec.exact.precision import Number, enclose_all, exact_digits
+from consec.exact.sides import Side
 
 
 def _series(k: int, n: int, p: Number, q: Number, circular: bool) -> Number:
@@ -86,7 +87,7 @@ def enclose(k: int, n: int, chance: fmpq, circular: bool = False) -> tuple[arb, 
     if k == 2:
         works = _by_powering(k, n, p, q, arb_poly, circular)
         return works, 1 - works
-    # Independent trials are a case of dependent ones.
+    # Independent trials are a case of dependent ones. With R wanted, both sides have their digits.
     success = Outcome(first=chance, stay=chance)
     failure = Outcome(first=1 - chance, stay=1 - chance)
-    return dependent.enclose(Runs(success, failure, k, n, True, circular))
+    return dependent.enclose(Runs(success, failure, k, n, True, circular), Side.RELIABILITY)

@@ -121,7 +121,7 @@ class LongestRun(Distribution):
     ) -> tuple[Number, Number]:
         """Return (cdf, sf) at m as flint rationals, or as balls at the working precision.
 
-        A side that is tiny may need a higher precision for its digits, unless it is `wanted`.
+        A tiny cdf of dependent trials may be only bounded, at any precision, unless it is `wanted`.
         """
         if self._trials.are_independent or not 0 <= m < self.n:
             return _no_run(m + 1, self.n, self._trials.first, self.either, exact, self.circular)
@@ -184,9 +184,12 @@ class LongestRun(Distribution):
         return min(m, few - 3) in self._possible
 
     def _reaches(self, m: int, level: fmpq) -> bool:
-        return reaches(
-            lambda exact: self.pair(m, exact, ctx.prec < routes.PRECISION_FOR_ROUGH), level
-        )
+        def pair(exact: bool) -> tuple[Number, Number]:
+            if ctx.prec < routes.PRECISION_FOR_ROUGH:
+                return self.pair(m, exact, may_compile=True, wanted=MORE_THAN)
+            return self.pair(m, exact, wanted=AT_MOST)
+
+        return reaches(pair, level)
 
     def _persistence(self) -> fmpq:
         """Return the greatest chance that a run which counts goes on."""

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import groupby, pairwise, product
 from math import prod
 
+import mpmath
 import pytest
 from flint import arb, fmpq
 from reference import agree
@@ -13,6 +14,7 @@ from consec import Dependent, LongestRun, RunCount
 from consec.algorithms.dependent import absorbed, dispatch, renewal, series
 from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.exact.precision import to_fraction, working_precision
+from consec.exact.sides import Side
 from consec.questions.run_count import COUNTINGS
 
 TINY = fmpq(1, 10**12)
@@ -151,7 +153,8 @@ def test_very_long_runs_are_those_of_trials_that_repeat(m, circular):
     success = Outcome(fmpq(999_999, 10**6), fmpq(999_999, 10**6))
     failure = Outcome(success.leave, success.leave)
     with working_precision(200):
-        _, fails = dispatch.enclose(Runs(success, failure, m + 1, 10**9, False, circular))
+        runs = Runs(success, failure, m + 1, 10**9, False, circular)
+        _, fails = dispatch.enclose(runs, Side.UNRELIABILITY)
     assert agree(LongestRun(10**9, stay, circular=circular).sf(m), Fraction(float(fails)), 15)
 
 
@@ -166,6 +169,21 @@ def test_a_tiny_cdf_of_runs_that_seldom_end_is_found_at_the_first_precision(n, m
     assert len(calls) == 1
     assert 0 < found < 1e-300
     assert agree(found, LongestRun(n - 1, stay).cdf(m - 1, digits=30), 15)
+
+
+@pytest.mark.parametrize(("n", "p", "m"), [(355_286_145, "0.95", 18), (462_602_201, "0.98", 27)])
+def test_a_tiny_cdf_of_independent_trials_is_not_left_to_a_bound(n, p, m):
+    """Runs of the rarer outcome lower it by at most n q^(m-1) of itself."""
+    with working_precision(200):
+        no_run, _ = LongestRun(n, p, either=True).pair(m, exact=False)
+    assert no_run.rel_accuracy_bits() > 100
+    assert agree(LongestRun(n, p, either=True).cdf(m), LongestRun(n, p).cdf(m), 13)
+
+
+def test_a_quantile_is_found_at_a_level_far_below_any_bound():
+    longest = LongestRun(10**7, Dependent("0.95", "0.9"), either=True)
+    m = longest.ppf("1e-30000")
+    assert longest.cdf(m - 1) < mpmath.mpf("1e-30000") < longest.cdf(m)
 
 
 def test_a_cdf_too_small_to_reach_is_refused_before_any_work(monkeypatch):

@@ -76,7 +76,7 @@ def _by_a_bound(runs: Runs, rival: float) -> arb | None:
     return works if works < arb(2) ** -bits else None
 
 
-def enclose(runs: Runs, wanted: Side = Side.UNRELIABILITY) -> tuple[arb, arb]:
+def enclose(runs: Runs, wanted: Side) -> tuple[arb, arb]:
     """Return balls for (R, U). Unless R is `wanted`, a tiny one may have no digit."""
     if not runs.switches:
         return absorbed.enclose(runs)
