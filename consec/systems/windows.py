@@ -11,6 +11,8 @@ import numpy as np
 from flint import arb, fmpq
 
 from consec.algorithms import dispatch, patterns, short_windows
+from consec.algorithms.dependent import dispatch as dependent
+from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.bounds import Bound
 from consec.bounds.windows import WindowCase, window_bounds
 from consec.cancellation import sets
@@ -18,9 +20,10 @@ from consec.chains import rings, routes, stretches, structures, traces
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependence, read_components
 from consec.exact.inputs import Real, flag, one_of, whole
-from consec.exact.patience import MAX_PRODUCTS, refuse_slow
 from consec.exact.precision import (
+    Number,
     Result,
+    answer,
     exact_digits,
     is_narrow,
     result_bits,
@@ -35,7 +38,9 @@ from consec.systems.from_definition import States, few_enough
 
 # A ring whose line has no more states than this is as quickly solved by its own chain.
 _FEW_STATES = 6
+# Runs this short are left to the chain, which then checks the other methods.
 LONGEST_CHAINED_RUN = 12
+_LONGEST_CHAINED_BURST = 6
 # A chain of fewer states than this is as quick as a bound by stretches.
 _MANY_STATES = 100
 
@@ -84,7 +89,6 @@ class Window(Chained):
         return np.asarray((so_far[:, k:] - so_far[:, :-k] >= self.r).any(axis=1))
 
     def _closed_form(self, chances: Components, exact: bool) -> Pair | None:
-        # A short run is left to the chain, which then checks the methods for lines.
         if self.r == self.k > LONGEST_CHAINED_RUN and chances.identical:
             return dispatch.pair(self.k, self.n, chances, self.circular, exact)
         is_short = self.n <= 2 * self.k and not self._is_a_ring
@@ -138,17 +142,37 @@ class Window(Chained):
         needs_u = Side.UNRELIABILITY in sides
         return traces.enclose(self.r, self.k, self.n, chances.q[0], bits, needs_u)
 
-    def _by_opening(self, request: Request) -> Result | None:
-        """Solve a ring of dependent runs by its line."""
-        chances = self._of_the_f_system(request.chances)
-        is_of_runs = self._is_a_ring and self.r == self.k and self.k > _FEW_STATES
-        if not is_of_runs or not isinstance(chances, Dependence) or request.exact:
+    def _dependent_runs(self, chances: Components | Dependence) -> Runs | None:
+        """Return the F system as runs in dependent trials, in which a failure is a success."""
+        own = self._of_the_f_system(chances)
+        is_a_long_run = _LONGEST_CHAINED_BURST < self.r == self.k <= self.n
+        if not is_a_long_run or not isinstance(own, Dependence):
             return None
-        refuse_slow(MAX_PRODUCTS, 4 * self.k**2, "the number of products")
+        after_working, after_failed, first = own.failing
+        failed = Outcome(first, stay=after_failed)
+        working = Outcome(1 - first, stay=1 - after_working)
+        return Runs(failed, working, self.k, self.n, either=False, circular=self._is_a_ring)
+
+    def _by_dependent_runs(self, request: Request) -> Result | None:
+        runs = self._dependent_runs(request.chances)
+        if runs is None or request.exact:
+            return None
         side = request.side.in_the_f_system(self.kind)
-        return routes.result(
-            *rings.dependent_runs(self.k, self.n, chances, side), request.bits, False
-        )
+
+        def value(exact: bool) -> Number:
+            if exact:
+                return self.pair(request.chances, exact)[request.side]
+            return dependent.enclose(runs, side)[side]
+
+        return answer(value, request.bits, False, 3 * self.n.bit_length())
+
+    def pair(self, components: Components | Dependence, exact: bool, quick: bool = False) -> Pair:
+        """Return (R, U) as flint rationals, or as balls, which may be rough ones if `quick`."""
+        runs = self._dependent_runs(components)
+        if runs is None or exact:
+            return super().pair(components, exact, quick)
+        works, fails = dispatch.settle(*dependent.enclose(runs, Side.RELIABILITY))
+        return (works, fails) if self.kind == "F" else (fails, works)
 
     def _by_stretches(self, request: Request) -> Result | None:
         """Return U = 1 if separate stretches of its line show that it has almost surely failed."""
@@ -168,8 +192,8 @@ class Window(Chained):
         return [
             self._by_closed_form,
             self._by_enclosure,
+            self._by_dependent_runs,
             self._by_stretches,
-            self._by_opening,
             self._by_chain,
         ]
 

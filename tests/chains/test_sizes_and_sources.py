@@ -214,7 +214,7 @@ def test_they_pickle():
         (lambda: Grid((2, 2), (40, 40)).reliability(p=0.5), "number of states is [0-9,]{12}"),
         (lambda: Grid((9, 9), (10**9, 10**9)).reliability(p=0.5), "number of states"),
         (lambda: Wait(within("H", 8, 60), COIN), "number of states is 386,206,920"),
-        (lambda: Linear(10**5, 10**9).reliability(p=Dependent(0.5, 0.1)), "number of products"),
+        (lambda: Window(2, 10**5, 10**9).reliability(p=Dependent(0.5, 0.1)), "number of products"),
         (lambda: RunCount(300, 10**9, "0.99").cdf(10), "number of products"),
         (lambda: Network(10, 10**12).reliability(p=0.9, links=[0, 0.9] * 5), "had not settled"),
         (lambda: Window(3, 5, 10**9).reliability(p=0.9, exact=True), "use digits="),

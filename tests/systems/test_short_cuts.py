@@ -105,12 +105,28 @@ def test_a_grid_whose_states_are_too_long_for_int64_is_refused_at_once(arguments
 
 
 @pytest.mark.parametrize("kind", "FG")
-@pytest.mark.parametrize("n", [9, 12, 40])
-def test_a_ring_of_dependent_runs(kind, n):
-    ring = Circular(8, n, kind)
-    q = Dependent("0.4", "0.7", "0.2")
-    for ask in (ring.reliability, ring.unreliability):
-        assert agree(ask(q=q, digits=30), ask(q=q, exact=True), 30)
+@pytest.mark.parametrize("layout", [Linear, Circular])
+@pytest.mark.parametrize("n", [8, 9, 17, 40])
+def test_dependent_runs_against_their_exact_chain(layout, kind, n):
+    system = layout(8, n, kind)
+    for chances in product([0, "1e-9", "0.7", 1], [0, "0.4", 1], [0, "0.2", 1]):
+        q = Dependent(*chances)
+        works = system.reliability(q=q, exact=True)
+        assert agree(system.reliability(q=q, digits=30), works, 30)
+        assert agree(system.unreliability(q=q, digits=30), 1 - works, 30)
+        with working_precision(200):
+            ball, _ = system.pair(system.read_chances(None, q), exact=False)
+            assert ball.overlaps(arb(fmpq(works.numerator, works.denominator)))
+            assert ball.rad() < 1e-40
+
+
+@pytest.mark.parametrize("layout", [Linear, Circular])
+@pytest.mark.parametrize(("k", "q"), [(10**4, "0.999"), (10**6, "0.99999"), (10**7, "0.3")])
+def test_dependent_runs_that_are_too_long_for_a_chain(layout, k, q):
+    system = layout(k, 10**9)
+    nearly = Dependent(Fraction(q) + Fraction(1, 10**40), q)
+    assert agree(system.reliability(q=nearly), system.reliability(q=q, digits=20), 15)
+    assert agree(system.unreliability(q=nearly), system.unreliability(q=q, digits=20), 15)
 
 
 @pytest.mark.parametrize("block", [(1, 2), (2, 1), (2, 2), (2, 3), (3, 2)])
