@@ -6,7 +6,7 @@ docs/accuracy.md derives it all, under "Windows of any size".
 
 from itertools import accumulate
 
-from flint import arb
+from flint import arb, fmpq
 
 from consec.exact.precision import Number
 
@@ -30,7 +30,6 @@ def chances(r: int, k: int, n: int, p: Number, q: Number) -> tuple[Number, Numbe
     With j = n - k, every window holds the middle k - j components. If they leave room for s more
     failures, the ends must have fewer than s each, and no window in between may reach s.
 
-    >>> from flint import fmpq
     >>> chances(3, 5, 10, fmpq(1, 2), fmpq(1, 2))
     (93/512, 419/512)
     """
@@ -89,24 +88,46 @@ def _by_separate_stretches(r: int, k: int, n: int, p: arb, q: arb) -> arb:
     return n // (2 * k) * _log_of(*chances(r, k, 2 * k, p, q))
 
 
-def line_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return balls for (R, U) on a line of n >= 2k. They are narrow if failure is rare or sure."""
+def _line_log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
+    """Return the logarithms of the best two bounds on a line's R, for any n."""
+    if n <= 2 * k:
+        logarithm = _log_of(*chances(r, k, n, p, q))
+        return logarithm, logarithm
     lower, upper = log_bounds(r, k, n, p, q)
     separate = _by_separate_stretches(r, k, n, p, q)
-    return between(lower, separate if separate < upper else upper)
+    return lower, separate if separate < upper else upper
+
+
+def line_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
+    """Return balls for (R, U) on a line of n >= 2k. They are narrow if failure is rare or sure."""
+    return between(*_line_log_bounds(r, k, n, p, q))
+
+
+def ring_log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
+    """Return the logarithms of a lower and an upper bound on R, for a ring of n > k.
+
+    A ring has its line's windows, and k - 1 more across the join. Those lie on a few short arcs,
+    and by Harris's inequality R is at least the product of the line's and the arcs'.
+    """
+    lower, upper = _line_log_bounds(r, k, n, p, q)
+    length = min(n, 2 * k - 1)
+    windows_on_an_arc = length - k + 1
+    arcs = int(fmpq(k - 1, windows_on_an_arc).ceil())
+    return lower + arcs * _log_of(*chances(r, k, length, p, q)), upper
 
 
 def ring_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return the same for a ring."""
+    """Return balls for (R, U) on a ring of n > k. They are narrow if failure is rare or sure."""
+    by_its_line = between(*ring_log_bounds(r, k, n, p, q))
     one_window = chances(r, k, k, p, q)[1]
-    if not n * one_window < 0.01:
-        # A ring is no more reliable than its line.
-        works = arb(0).union(line_enclosure(r, k, n, p, q)[0])
-        return works, 1 - works
+    if n < 2 * k or not n * one_window < 0.01:
+        return by_its_line
     f, _, _ = _first_failure(r, k, p, q)
     # Count the failed windows that follow k sound ones, by Bonferroni's inequalities.
     pairs = n * k * one_window**2 + (n * f) ** 2 / 2
     # A ring fails with no such window only if one of every k neighbouring windows has failed.
     with_no_start = (k * one_window) ** (n // (2 * k))
     fails = (n * f - pairs).union(n * f + with_no_start)
+    if by_its_line[1].rad() < fails.rad():
+        return by_its_line
     return 1 - fails, fails

@@ -1,4 +1,4 @@
-"""Glaz and Naus's bounds for a window on a line, as `Bound`s."""
+"""Glaz and Naus's bounds for a window on a line, and what they give for a ring, as `Bound`s."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +13,7 @@ from consec.exact.inputs import refuse_past
 from consec.exact.precision import Number
 
 _SOURCE = "Glaz and Naus (1991), restated without the original, and proved in lesson 8"
+_RING_SOURCE = "Its line's bounds, with Harris's inequality for the join; see docs/accuracy.md"
 
 
 def _is_exact(k: int, n: int) -> bool:
@@ -23,8 +24,12 @@ def _unused(point: Point) -> Number:
     raise NotImplementedError("a window's bounds need r, so its case evaluates them")
 
 
-_FORMULAS = [
+_OF_A_LINE = [
     Formula(f"glaz_naus_{side}", side, _SOURCE, _unused, is_exact=_is_exact)
+    for side in ("lower", "upper")
+]
+_OF_A_RING = [
+    Formula(f"ring_{side}", side, _RING_SOURCE, _unused, circular=True)
     for side in ("lower", "upper")
 ]
 
@@ -40,21 +45,28 @@ class WindowCase(Case):
         components: Components,
         bits: int,
         pair: Callable[[Components, bool], tuple[Number, Number]],
+        circular: bool = False,
     ) -> None:
-        super().__init__(k, n, components, False, bits)
+        super().__init__(k, n, components, circular, bits)
         self.r = r
         self._components = components
         self._pair = pair
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WindowCase, (self.r, self.k, self.n, self._components, self.bits, self._pair)
+        sizes = self.r, self.k, self.n
+        return WindowCase, (*sizes, self._components, self.bits, self._pair, self.circular)
+
+    @property
+    def formulas(self) -> list[Formula]:
+        """The lower and the upper formula for its layout."""
+        return _OF_A_RING if self.circular else _OF_A_LINE
 
     def formula_named(self, name: str) -> Formula:
         """Return one of the two formulas."""
-        return next(formula for formula in _FORMULAS if formula.name == name)
+        return next(formula for formula in self.formulas if formula.name == name)
 
     def _in_rationals(self, formula: Formula) -> bool:
-        return self._small and self.n <= 2 * self.k
+        return self._small and self.n <= 2 * self.k and not self.circular
 
     def _both(self, formula: Formula) -> tuple[Number, Number]:
         """Return the bound and 1 less it."""
@@ -65,9 +77,12 @@ class WindowCase(Case):
         number: Callable[[fmpq], Number] = fmpq if self._in_rationals(formula) else arb
         p = number(1 - self.q)
         q = number(self.q)
-        if self.n <= 2 * self.k:
+        if self.circular:
+            lower, upper = short_windows.ring_log_bounds(self.r, self.k, self.n, p, q)
+        elif self.n <= 2 * self.k:
             return short_windows.chances(self.r, self.k, self.n, p, q)
-        lower, upper = short_windows.log_bounds(self.r, self.k, self.n, p, q)
+        else:
+            lower, upper = short_windows.log_bounds(self.r, self.k, self.n, p, q)
         logarithm = lower if formula.side == "lower" else upper
         return logarithm.exp(), -logarithm.expm1()
 
@@ -90,5 +105,5 @@ class WindowCase(Case):
 def window_bounds(case: WindowCase, dual: bool) -> dict[str, Bound]:
     """Return the two bounds by name. If `dual`, they are those of the G system."""
     refuse_past(short_windows.MAX_K, min(case.k, case.n), "for bounds, k", "use simulate")
-    bounds = (bound_of(case, formula, dual) for formula in _FORMULAS)
+    bounds = (bound_of(case, formula, dual) for formula in case.formulas)
     return {bound.name: bound for bound in bounds}

@@ -107,12 +107,6 @@ class Window(Chained):
             return short_windows.ring_enclosure(*arguments)
         return short_windows.line_enclosure(*arguments)
 
-    def _by_its_line(self, chances: Components) -> Pair | None:
-        """Bound a short ring by its line, which serves if that has almost surely failed."""
-        p = arb(chances.p[0])
-        works = short_windows.chances(self.r, self.k, self.n, p, arb(chances.q[0]))[0]
-        return arb(0).union(works), 1 - arb(0).union(works)
-
     def _by_starts(self, chances: Components) -> Pair | None:
         return patterns.enclosure(self.k, self.n, *chances.balls(), self.circular)
 
@@ -123,8 +117,6 @@ class Window(Chained):
             return [partial(self._by_starts, chances)]
         if not chances.identical or self.k > short_windows.MAX_K:
             return []
-        if self.n < 2 * self.k:
-            return [partial(self._by_its_line, chances)]
         return [partial(self._by_short_lines, chances)]
 
     def _is_a_trace(self, chances: Components | Dependence) -> bool:
@@ -206,7 +198,7 @@ class Window(Chained):
         super()._check_work(chances, bits)
 
     def _instead(self, chances: Components | Dependence) -> str:
-        has_bounds = isinstance(chances, Components) and chances.identical and not self._is_a_ring
+        has_bounds = isinstance(chances, Components) and chances.identical
         if has_bounds and self.k <= short_windows.MAX_K:
             return f"{proved_bounds()} gives proved bounds at once. {super()._instead(chances)}"
         return super()._instead(chances)
@@ -218,16 +210,12 @@ class Window(Chained):
         components = read_components(self.n, p, q)
         if not components.identical:
             raise ValueError("bounds need identical components: give one p or q, or use simulate")
-        if self._is_a_ring:
-            how, side = ("at most", "upper") if self.kind == "F" else ("at least", "lower")
-            raise ValueError(
-                f"these bounds are proved for a line, not a ring. This ring is {how} as reliable "
-                f"as its line, whose {side} bound therefore holds; or use simulate"
-            )
         if self.kind == "G":
             components = components.swapped()
         pair = replace(self, kind="F").pair
-        case = WindowCase(self.r, self.k, self.n, components, result_bits(digits), pair)
+        # If one failure is fatal, closing the line changes nothing.
+        circular = self._is_a_ring and self.r > 1
+        case = WindowCase(self.r, self.k, self.n, components, result_bits(digits), pair, circular)
         return window_bounds(case, dual=self.kind == "G")
 
     def _clusters(self) -> Iterator[tuple[int, ...]]:

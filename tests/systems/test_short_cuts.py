@@ -201,11 +201,12 @@ def test_a_wait_whose_first_state_dies_out():
     assert Wait(run("H", 3000), coin).mean(digits=1000) == 2**3001 - 2
 
 
-def test_an_enclosure_holds_the_reliability():
+@pytest.mark.parametrize("circular", [False, True])
+def test_an_enclosure_holds_the_reliability(circular):
     draw = random.Random(3)
     for _ in range(150):
         k = draw.randint(1, 7)
-        window = Window(draw.randint(1, k), k, draw.randint(0, 40), kind=draw.choice("FG"))
+        window = Window(draw.randint(1, k), k, draw.randint(0, 40), circular, draw.choice("FG"))
         q = draw.choice([0, 1, "1e-9", "0.05", "0.5", "0.97"])
         lower, upper = window.enclosure(q=q)
         works = window.reliability(q=q, exact=True)
@@ -218,8 +219,25 @@ def test_an_enclosure_of_any_size():
     assert (str(upper.complement), str(lower.complement)) == ("0.00485197469", "0.0048519747")
     with pytest.raises(ValueError, match=r"enclosure.*simulate"):
         Window(30, 60, 2000).reliability(q="0.3")
-    with pytest.raises(ValueError, match="proved for a line"):
-        Window(3, 6, 20, circular=True).enclosure(q="0.3")
+
+
+@pytest.mark.parametrize("n", range(8, 16))
+@pytest.mark.parametrize("r", [2, 4, 7])
+def test_a_short_rings_enclosure_counts_every_window_across_the_join(r, n):
+    ring = Window(r, 7, n, circular=True)
+    lower, upper = ring.enclosure(q="1e-6")
+    assert fraction(lower.value) <= ring.reliability(q="1e-6", exact=True) <= fraction(upper.value)
+    fails = ring.unreliability(q="1e-6", exact=True)
+    assert fraction(upper.complement) < fails < fraction(lower.complement)
+
+
+def test_a_wide_ring_is_no_dead_end():
+    ring = Window(13, 36, 58_551_081, circular=True)
+    with pytest.raises(ValueError, match=r"With digits=\d.*enclosure"):
+        ring.unreliability(p="0.95")
+    lower, upper = pickle.loads(pickle.dumps(ring.enclosure(p="0.95")))
+    assert (lower.name, upper.name, lower.proved) == ("ring_lower", "ring_upper", True)
+    assert 0 < upper.value - lower.value < 1e-6
 
 
 @pytest.mark.parametrize("q", ["0.2", "0.25", "0.3"])
@@ -254,16 +272,6 @@ def test_a_wide_window_is_designed_from_its_bounds():
     )
     with pytest.raises(ValueError, match="ask for fewer digits"):
         required_p(window, "0.999")
-
-
-@pytest.mark.parametrize(("kind", "side"), [("F", "upper"), ("G", "lower")])
-def test_the_bound_that_a_ring_is_referred_to_holds(kind, side):
-    ring = Window(2, 3, 6, circular=True, kind=kind)
-    with pytest.raises(ValueError, match=f"whose {side} bound"):
-        ring.enclosure(p="0.2")
-    lower, upper = Window(2, 3, 6, kind=kind).enclosure(p="0.2")
-    works = ring.reliability(p="0.2")
-    assert works <= upper.value if side == "upper" else works >= lower.value
 
 
 @pytest.mark.parametrize("shape", [(11, 10**7), (10**7, 11), (60, 60)])
