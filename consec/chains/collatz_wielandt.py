@@ -20,6 +20,8 @@ from consec.exact.patience import spend
 _PRODUCTS_A_RATIO = 4
 # A settled chain's ratios agree to within this many bits of the working precision.
 _LOST_BITS = 32
+# A round that is added up as well as done takes so many times as long.
+_COST_OF_ADDING_UP = 2.5
 
 
 def one_round(chain: MarkovChain, chances: Vector, weights: Sequence[Vector]) -> Vector:
@@ -145,9 +147,23 @@ def perron_root(chain: MarkovChain, most_rounds: int) -> arb:
     raise unsettled(chain, done)
 
 
+def with_a_small_tail(seen: Vector, weighted: arb, live: arb, done: int) -> tuple[Vector, arb]:
+    """Widen the sums of `visits` over the first rounds, after which only `live` is left.
+
+    What is left of a wait is on average no longer than a whole new one.
+    """
+    mean = seen.sum() / (1 - live)
+    whole_weighted = (weighted + live * done * mean) / (1 - live)
+    return seen + arb(0).union(live * mean), weighted.union(whole_weighted)
+
+
 def visits(chain: MarkovChain) -> tuple[Vector, arb]:
-    """Return the mean visits to each state before the sink, and the sum of (t+1) P(live at t)."""
+    """Return the mean visits to each state before the sink, and the sum of (t+1) P(live at t).
+
+    No state may be further from the sink than the first is.
+    """
     plan = plans.in_balls(chain).only_settling()
+    plan = plan.only_settling(plan.hopeful_rounds / _COST_OF_ADDING_UP)
     weights = chain.weights(arb)
     chances = chain.start(arb(1))
     seen = 0 * chances
@@ -159,10 +175,13 @@ def visits(chain: MarkovChain) -> tuple[Vector, arb]:
             seen = seen + chances
             weighted += (t + 1) * chances[:-1].sum()
             chances = one_round(chain, chances, weights)
+        live = chances[:-1].sum()
+        if live < arb(2) ** -ctx.prec:
+            return with_a_small_tail(seen[:-1], weighted, live, done)
         ratio = growth(chances, one_round(chain, chances, weights))
         if has_settled(ratio, done):
             tail = 1 / (1 - ratio)  # The sum of ratio^j; that of j ratio^j is tail^2 - tail.
-            weighted += chances[:-1].sum() * tail * (done + tail)
+            weighted += live * tail * (done + tail)
             return (seen + chances * tail)[:-1], weighted
         if progress.is_hopeless(ratio, done):
             break

@@ -9,7 +9,13 @@ import numpy as np
 from flint import arb, ctx
 
 from consec.chains import kernel, plans
-from consec.chains.collatz_wielandt import extrapolated, growth, one_round, without_transients
+from consec.chains.collatz_wielandt import (
+    extrapolated,
+    growth,
+    one_round,
+    with_a_small_tail,
+    without_transients,
+)
 from consec.chains.kernel import Run, as_balls
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.plans import Progress, checkpoints, unsettled
@@ -31,6 +37,8 @@ _MOST_MOVES_FOR_TRANSIENTS = 10**5
 _BITS_FOR_TRANSIENTS = 120
 _COST_OF_ADDING_UP = 4
 _MOST_ROUNDS_ADDED = 20_000
+# A wait that goes on with a smaller chance than this is as good as over.
+_NEGLIGIBLE = 2.0**-200
 
 
 def _growth(run: Run, before: Floats, after: Floats) -> arb:
@@ -222,8 +230,13 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
     raise unsettled(chain, run.done // chain.period)
 
 
-def _added_up_until_even(run: Run, bits: int) -> tuple[Doubles, Doubles]:
-    """Run a chain until it is even. Return the sum of its chances, and the sum of those sums."""
+def _still_live(run: Run) -> arb:
+    """Return the chance that a chain has not yet reached the sink."""
+    return kernel.total(run.advance(0)[:-1]) * arb(1, run.error())
+
+
+def _added_up(run: Run, bits: int) -> tuple[Doubles, Doubles]:
+    """Run a chain until it is even or spent. Return the sum of its chances, and of those sums."""
     chain = run.chain
     plan = plans.in_the_kernel(chain, bits).only_settling()
     # Each round is added up as well as done.
@@ -239,7 +252,7 @@ def _added_up_until_even(run: Run, bits: int) -> tuple[Doubles, Doubles]:
             seen_again = seen_again + seen
             chances = run.advance(chain.period)
         ratio = _growth(run, before, chances)
-        if _is_as_even_as_can_be(run, ratio):
+        if _is_as_even_as_can_be(run, ratio) or _still_live(run) < _NEGLIGIBLE:
             return seen, seen_again
         if progress.is_hopeless(ratio, done):
             break
@@ -262,13 +275,16 @@ def _later_visits(run: Run, bits: int) -> tuple[Vector, arb]:
 def visits(chain: MarkovChain, bits: int) -> tuple[Vector, arb]:
     """Do as `collatz_wielandt.visits` does, aiming at `bits` certain bits."""
     run = Run(chain)
-    seen, seen_again = _added_up_until_even(run, bits)
+    seen, seen_again = _added_up(run, bits)
     done = run.done // chain.period
     # The rounding of the chain, and one in each sum for every round.
     error = arb(1, run.error() + 4 * UNIT * done)
     so_far = vector(balls(seen.triples[:-1])) * error
     # The sum of (t+1) x_t for t < done is (done+1) times the first sum, less the second.
     weighted = (done + 1) * so_far.sum() - sum(balls(seen_again.triples[:-1]), arb(0)) * error
+    live = _still_live(run)
+    if live < _NEGLIGIBLE:
+        return with_a_small_tail(so_far, weighted, live, done)
     later, tail = _later_visits(run, bits)
     later *= error
     return so_far + later, weighted + later.sum() * (done + tail)

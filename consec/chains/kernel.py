@@ -73,6 +73,11 @@ def _total(triples: Floats) -> Floats:
     return triples
 
 
+def total(chances: Floats) -> arb:
+    """Return the sum of computed chances. `Run.error` allows for its roundings."""
+    return balls(_total(chances))[0]
+
+
 def as_balls(chain: MarkovChain, chances: Floats, error: float) -> Vector:
     """Return balls for the true chances, from computed ones with this relative error."""
     endings = chain.kernel_endings()

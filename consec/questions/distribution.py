@@ -210,8 +210,8 @@ class Distribution(ABC):
 
         found = None
         if level < 1:
-            guess = self._guess(level)
             with metered("a quantile", self._values_for_a_quantile, _INSTEAD):
+                guess = self._guess(level)
                 found = first_true_near(reaches, guess, least, int(min(greatest, MAX_SIZE)))
         if found is None:
             raise ValueError(

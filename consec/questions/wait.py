@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
@@ -11,14 +12,13 @@ from operator import mul
 from typing import Any
 
 import mpmath
-import numpy as np
-from flint import arb, ctx, fmpq, fmpq_mat
+from flint import arb, ctx, fmpq
 
-from consec.algorithms import dispatch
+from consec.algorithms import dispatch, short_windows
 from consec.algorithms.costs import check_exact_work
-from consec.chains import collatz_wielandt, elimination, routes
-from consec.chains.automaton import SINK, Automaton, Indices, check_states, explore
+from consec.chains import collatz_wielandt, routes
 from consec.chains.markov_chain import MarkovChain, Vector, vector
+from consec.chains.visits import Visits, check_window
 from consec.exact.chances import Components
 from consec.exact.comparisons import reaches
 from consec.exact.inputs import MAX_SIZE, Real, shown, whole
@@ -38,43 +38,29 @@ from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.questions.distribution import Distribution
 from consec.questions.outcomes import read_outcomes
+from consec.questions.wait_states import WaitStates, check_size
 from consec.rules import Rule, Within
-from consec.systems.windows import LONGEST_CHAINED_RUN
+from consec.systems.coherent import Request
+from consec.systems.windows import LONGEST_CHAINED_RUN, Window
 
 _PRECISION_FOR_ROUGH = 600
-_PRECISION_FOR_ROUGH_MOMENTS = 200
-_FEW_STATES = 2000
+_MANY_STATES = 1000
 # A value, and a step of a chain, take at least as long as so many products of balls.
 _PRODUCTS_A_VALUE = 1500
 _PRODUCTS_A_STEP = 50
 
 
-def _shortest_wait(table: list[list[int]]) -> int | float:
-    """Return the fewest trials that reach the sink. The states are numbered breadth first."""
-    depths = {0: 0}
-    for state, row in enumerate(table):
-        if SINK in row:
-            return depths[state] + 1
-        for target in row:
-            depths.setdefault(target, depths[state] + 1)
-    return math.inf
-
-
-def _longest_wait(table: list[list[int]]) -> int | float:
-    """Return the most trials before the sink; infinity if the states have a cycle."""
-    ways_in = [0] * (len(table) + 1)
-    for row in table:
-        for target in row:
-            ways_in[target] += 1
-    longest = [0] * (len(table) + 1)
-    ready = [] if ways_in[0] else [0]
-    for state in ready:  # The list grows as it is read.
-        for target in table[state]:
-            longest[target] = max(longest[target], longest[state] + 1)
-            ways_in[target] -= 1
-            if ways_in[target] == 0 and target != SINK:
-                ready.append(target)
-    return longest[SINK] if len(ready) == len(table) else math.inf
+@contextmanager
+def _pointing_to_the_cdf(near: int) -> Iterator[None]:
+    """Add to a refusal within this block where the quantile lies, and what takes less work."""
+    try:
+        yield
+    except ValueError as error:
+        place = mpmath.nstr(mpmath.mpf(near), 3)
+        raise type(error)(
+            f"{error}. The search for the quantile had come to about {place}, and needs every "
+            "digit; cdf() near there needs fewer, and may still answer"
+        ) from error
 
 
 class Wait(Distribution):
@@ -99,10 +85,11 @@ class Wait(Distribution):
                     f"{part!r} is on the unknown outcome {shown(unknown[0])}; "
                     f"the outcomes are {shown([*known])}"
                 )
-            check_states(part.states())
+            check_size(part)
         self.rule = rule
         self.chances = {outcome: to_fraction(chance) for outcome, chance in known.items()}
-        self._possible = {outcome: chance for outcome, chance in known.items() if chance}
+        possible = {outcome: chance for outcome, chance in known.items() if chance}
+        self._states = WaitStates(rule, possible)
         # The cdf, the sf and the pmf at each point that `_for_points` has reached.
         self._on_the_walk: dict[int, tuple[arb, arb, arb]] = {}
 
@@ -112,58 +99,27 @@ class Wait(Distribution):
     def __reduce__(self) -> tuple[Any, ...]:
         return Wait, (self.rule, self.chances)
 
-    def _steps(self, state: tuple[int, ...], outcome: Hashable) -> tuple[int | None, ...]:
-        return tuple(
-            part.step(each, outcome) for part, each in zip(self.rule.parts, state, strict=True)
-        )
-
-    @cached_property
-    def _automaton(self) -> Automaton:
-        outcomes = list(self._possible)
-
-        def step(state: tuple[int, ...], outcome: int, _: int) -> Hashable | None:
-            reached = self._steps(state, outcomes[outcome])
-            return None if None in reached else reached
-
-        return explore([(0, (0,) * len(self.rule.parts))], step, len(outcomes))
-
-    @property
-    def _table(self) -> Indices:
-        return self._automaton.tables[0]
-
-    @cached_property
-    def _firing(self) -> list[list[fmpq]]:
-        """For each rule and each state, the chance that the next trial fires that rule first."""
-        states = self._automaton.states[0]
-        moves = list(self._possible.items())
-        found = [[fmpq(0)] * len(states) for _ in self.rule.parts]
-        for state, move in np.argwhere(self._table == SINK):
-            outcome, chance = moves[move]
-            first_to_fire = self._steps(states[state], outcome).index(None)
-            found[first_to_fire][state] += chance
-        return found
-
-    @cached_property
-    def _support(self) -> tuple[int | float, int | float]:
-        table = self._table.tolist()
-        return _shortest_wait(table), _longest_wait(table)
-
     def support(self) -> tuple[int, int | float]:
         """Return the shortest and the longest wait. Both are infinite if it can never end."""
-        return self._support  # type: ignore[return-value]
+        return self._states.support  # type: ignore[return-value]
 
     def _check_it_ends(self) -> None:
         """Such a rule can fire from any state if it can from one."""
-        if self._support[0] == math.inf:
+        if self._states.support[0] == math.inf:
             raise ValueError(
                 f"the wait may never end: {self.rule!r} needs an outcome whose chance is 0"
             )
 
     def _chain(self, trials: int) -> MarkovChain:
-        chances = list(self._possible.values())
-        return MarkovChain(
-            self._automaton.layers, [chances], whole(trials, "m"), self._automaton.depth
-        )
+        automaton = self._states.automaton
+        chances = list(self._states.chances.values())
+        return MarkovChain(automaton.layers, [chances], whole(trials, "m"), automaton.depth)
+
+    def _check_work(self, trials: int, bits: int) -> None:
+        """Refuse a window's chain that is too slow, before its states are found."""
+        if self._states.window is not None:
+            a_step = 2 * self._states.window.states()
+            routes.check_work(a_step * min(trials, 100), bits, 2 * a_step * trials, trials)
 
     def _lumped_chain(self, trials: int) -> MarkovChain:
         return replace(self._chain(trials), lumped=True)
@@ -204,6 +160,17 @@ class Wait(Distribution):
                     ready._on_the_walk[m] = found
         return ready
 
+    def _by_its_system(self, side: Side, m: int, bits: int) -> Result | None:
+        """Try the short cuts of the line that fails when a wide window fires."""
+        window = self._states.window
+        if window is None or window.states() < _MANY_STATES:
+            return None
+        line = Window(window.r, window.k, m)
+        components = Components.working(1 - self._states.hit)
+        request = Request(side.opposite, components, bits, exact=False)
+        found = line._by_closed_form(request)
+        return line._by_enclosure(request) if found is None else found
+
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         whole(m, "m")
         if m in self._on_the_walk:
@@ -212,6 +179,11 @@ class Wait(Distribution):
         if self._is_a_long_run:
             spare = dispatch.spare_bits(m, m)
             return answer(lambda exact: self._pair(m, exact)[side], bits, exact, spare)
+        if not exact:
+            found = self._by_its_system(side, m, bits)
+            if found is not None:
+                return found
+            self._check_work(m, bits)
         return routes.result(
             self._lumped_chain(m), lambda final: self._sides(final)[side], bits, exact
         )
@@ -235,15 +207,12 @@ class Wait(Distribution):
             return recomputable(to_mpf(self._on_the_walk[m][-1], bits), again)
         if self._is_a_long_run:
             return answer(partial(self._mass_of_a_run, m), bits, exact, dispatch.spare_bits(m, m))
+        if not exact:
+            self._check_work(m, bits)
         return routes.result(self._chain(m - 1), self._next_leak, bits, exact)
 
     def _next_leak(self, final: Vector) -> Number:
-        return sum(map(mul, final, self._leaks))
-
-    @cached_property
-    def _leaks(self) -> list[fmpq]:
-        """For each state, the chance that the next trial ends the wait."""
-        return [sum(each, fmpq(0)) for each in zip(*self._firing, strict=True)]
+        return sum(map(mul, final, self._states.leaks))
 
     @property
     def _is_a_long_run(self) -> bool:
@@ -253,16 +222,20 @@ class Wait(Distribution):
     @cached_property
     def _as_a_line(self) -> tuple[int, Components] | None:
         """If the rule is one run, return the k and the components of a line that fails with it."""
-        first, *others = self.rule.parts
-        if others or not isinstance(first, Within) or first.r < first.k:
+        window = self._states.window
+        if window is None or window.r < window.k:
             return None
-        hits = (chance for outcome, chance in self._possible.items() if outcome in first.outcomes)
-        return first.k, Components.working(1 - sum(hits, fmpq(0)))
+        return window.k, Components.working(1 - self._states.hit)
 
     def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
         if self._as_a_line is not None:
             k, components = self._as_a_line
             waiting, ended = dispatch.pair(k, m, components, False, exact)
+            return ended, waiting
+        window = self._states.window
+        if window is not None and m <= 2 * window.k and not exact:
+            hit = self._states.hit
+            waiting, ended = short_windows.chances(window.r, window.k, m, arb(1 - hit), arb(hit))
             return ended, waiting
         # The cdf's next step may be as small as 1/m, which the compiled route must be able to see.
         may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < 10**18
@@ -270,55 +243,63 @@ class Wait(Distribution):
         return (ended, waiting) if exact else (arb(ended), arb(waiting))
 
     def _reaches(self, m: int, level: fmpq) -> bool:
-        return reaches(partial(self._pair, m), level, m.bit_length())
+        if m == MAX_SIZE and self._is_out_of_reach(level):
+            return False
+        with _pointing_to_the_cdf(m):
+            return reaches(partial(self._pair, m), level, m.bit_length())
 
     def _quantile(self, level: fmpq) -> int:
         if level:
             self._check_it_ends()
         return super()._quantile(level)
 
+    @cached_property
+    def _rough_mean(self) -> mpmath.mpf:
+        return self.mean(digits=3)
+
+    def _is_out_of_reach(self, level: fmpq) -> bool:
+        """Whether the quantile is past the greatest size, since cdf(m) is at most m/mean."""
+        return bool(self._rough_mean > 2 * int(MAX_SIZE / level))
+
     def _guess(self, level: fmpq) -> int:
         """A long wait is nearly exponential."""
-        size = int(mpmath.log10(self.mean(digits=3)))
-        mean = self.mean(digits=min(size, 100) + 3)
+        if self._states.window is not None and self._reaches(2 * self._states.window.k, level):
+            return self._states.window.r
+        if self._is_out_of_reach(level):
+            return MAX_SIZE
         with working_precision(500):
             factor = to_mpf(-(-arb(level)).log1p(), 400)
+        about = int(min(self._rough_mean * factor, MAX_SIZE))
+        with _pointing_to_the_cdf(about):
+            mean = self.mean(digits=len(str(about)) + 3)
         return int(min(mpmath.fmul(mean, factor, prec=400), MAX_SIZE))
 
-    def _exact_visits(self) -> tuple[Sequence[fmpq], fmpq]:
-        size = len(self._table)
-        chances = list(self._possible.values())
-        check_exact_work(10 * size**2, size * max(1, exact_digits(chances, 1)))
-        matrix = fmpq_mat(size, size)  # The transpose of I - P.
-        for state, row in enumerate(self._table.tolist()):
-            matrix[state, state] += 1
-            for target, chance in zip(row, chances, strict=True):
-                if target != SINK:
-                    matrix[target, state] -= chance
-        start = fmpq_mat(size, 1, [1] + [0] * (size - 1))
-        visits = matrix.solve(start)
-        return visits.entries(), sum(matrix.solve(visits).entries(), fmpq(0))
-
     @cached_property
-    def _rough_visits(self) -> tuple[Vector, arb] | None:
-        with working_precision(_PRECISION_FOR_ROUGH_MOMENTS):
-            return routes.rough_visits(self._chain(MAX_SIZE))
+    def _mean_visits(self) -> Visits:
+        return Visits(self._chain(MAX_SIZE), self._states.table)
 
     def _visits(self, exact: bool) -> tuple[Sequence[Number] | Vector, Number]:
         """Return the mean visits to each state, and the mean of T(T+1)/2 for the wait T."""
         self._check_it_ends()
         if exact:
-            return self._exact_visits()
-        chain = self._chain(MAX_SIZE)
-        # Elimination suits states that stand nearly in a row, as a run's or a word's do.
-        is_bushy = chain.size > max(_FEW_STATES, 10 * chain.depth)
-        if is_bushy and ctx.prec < _PRECISION_FOR_ROUGH_MOMENTS and self._rough_visits is not None:
-            return self._rough_visits
-        found = elimination.visits(self._table, [arb(x) for x in self._possible.values()])
-        if found:
-            return found
-        with routes.advising(chain, routes.EVERY_BIT):
-            return collatz_wielandt.visits(chain)
+            return self._mean_visits.exact()
+        for part in self.rule.parts:
+            if isinstance(part, Within) and 2 < part.r < part.k:
+                check_window(part.states(), part.k)
+        return self._mean_visits.balls()
+
+    def _moments_of_a_run(self, exact: bool) -> tuple[Number, Number]:
+        """Return the mean and the variance in closed form. The run is of a line's failures."""
+        assert self._as_a_line is not None
+        k, components = self._as_a_line
+        if exact:
+            check_exact_work(100, exact_digits(components.q, 2 * k))
+        number = fmpq if exact else arb
+        hit = number(components.q[0])
+        miss = number(components.p[0])
+        run = hit**k
+        starts = miss * run
+        return (1 - run) / starts, (1 - (2 * k + 1) * starts - hit * run**2) / starts**2
 
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, as flint rationals or as balls."""
@@ -326,13 +307,19 @@ class Wait(Distribution):
         shortest, longest = self.support()
         if shortest == longest:  # Balls could never prove a variance to be 0.
             return fmpq(shortest), fmpq(0)
+        if self._is_a_long_run:
+            return self._moments_of_a_run(exact)
         visits, half_square = self._visits(exact)
         mean = sum(visits)
         return mean, 2 * half_square - mean - mean**2
 
     def _shares(self, exact: bool) -> list[Number]:
+        if len(self.rule.parts) == 1:
+            self._check_it_ends()
+            return [1]
         visits = self._visits(exact)[0]
-        return [sum(x * y for x, y in zip(visits, row, strict=True) if y) for row in self._firing]
+        firing = self._states.firing
+        return [sum(x * y for x, y in zip(visits, row, strict=True) if y) for row in firing]
 
     def first(self, *, digits: int | None = None, exact: bool = False) -> list[Result]:
         """Return each rule's chance of firing first, in order. A tie goes to the earlier rule."""

@@ -9,10 +9,10 @@ from reference import agree
 
 from consec import Dependent, LongestRun, RunCount, Wait, Window
 from consec.algorithms import dispatch, run_moments
-from consec.chains import elimination, kernel, routes
+from consec.chains import elimination, kernel, routes, visits
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
-from consec.questions import run_lengths, wait
+from consec.questions import run_lengths
 from consec.rules import run, within, word
 
 CHANCES = ["0.3", "0.5", "0.9", "1e-9", "1 - 1e-9", "1e-20", "1 - 1e-20"]
@@ -129,7 +129,7 @@ def test_the_kernel_adds_up_a_waits_visits(monkeypatch, chance):
     arguments = within("H", 4, 10) | word("HHTH"), {"H": chance, "T": None}
     plain = Wait(*arguments)
     expected = [plain.mean(), plain.var(), *plain.first()]
-    monkeypatch.setattr(wait, "_FEW_STATES", 0)
+    monkeypatch.setattr(visits, "_FEW_STATES", 0)
     monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: True)
     monkeypatch.setattr(elimination, "visits", None)
     compiled = Wait(*arguments)
