@@ -20,7 +20,7 @@ from consec.chains.kernel import Run, as_balls
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.plans import Progress, checkpoints, unsettled
 from consec.exact.chances import Floats
-from consec.exact.patience import SPEED_UP, spend
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, spend
 from consec.exact.precision import working_precision
 from consec.float64.double_double import UNIT, Doubles, balls, triple
 
@@ -35,6 +35,8 @@ _NEAR_ENOUGH = 64
 # Looking for states that have died out takes a few rounds in balls, at the kernel's precision.
 _MOST_MOVES_FOR_TRANSIENTS = 10**5
 _BITS_FOR_TRANSIENTS = 120
+# Finishing in balls, and adding a round up as well as doing it, take as long as so many rounds.
+_COST_OF_FINISHING = 15
 _COST_OF_ADDING_UP = 4
 _MOST_ROUNDS_ADDED = 20_000
 # A wait that goes on with a smaller chance than this is as good as over.
@@ -175,6 +177,18 @@ def _progress(plan: plans.Plan, goal: float) -> Progress:
     return Progress(plan, -math.log2(max(goal, _NOISE)))
 
 
+def _check_the_finish(run: Run, plan: plans.Plan, goal: float) -> None:
+    """Give a chain up at once if only balls could reach its goal, and it is too large for them."""
+    chain = run.chain
+    needs_balls = goal * _NEAR_ENOUGH < 2 * run.error(chain.period, 4)
+    is_too_large = _COST_OF_FINISHING * chain.moves > MAX_PRODUCTS * patience()
+    if needs_balls and is_too_large and not plan.is_sure:
+        raise plans.Unsettled(
+            f"the chain of {chain.size - 1:,} states is too large for so many digits over "
+            f"{chain.steps:,} steps"
+        )
+
+
 def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vector | None:
     """Return balls for the final chances, aiming at `bits` certain bits.
 
@@ -186,6 +200,7 @@ def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vec
         return as_balls(chain, run.advance(chain.steps), run.error())
     plan = plans.in_the_kernel(chain, bits)
     goal = 2.0**-bits / (chain.rounds + 1)
+    _check_the_finish(run, plan, goal)
     progress = _progress(plan, goal)
     for more, done in checkpoints(chain, min(plan.last_round, chain.rounds - 1)):
         before = run.advance((more - 1) * chain.period)
@@ -239,7 +254,6 @@ def _added_up(run: Run, bits: int) -> tuple[Doubles, Doubles]:
     """Run a chain until it is even or spent. Return the sum of its chances, and of those sums."""
     chain = run.chain
     plan = plans.in_the_kernel(chain, bits).only_settling()
-    # Each round is added up as well as done.
     plan = plan.only_settling(min(plan.hopeful_rounds / _COST_OF_ADDING_UP, _MOST_ROUNDS_ADDED))
     progress = _progress(plan, 0)
     chances = run.advance(0)

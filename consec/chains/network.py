@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms.chang_chen_hwang import subset_tables, transitions
 from consec.algorithms.network_dispatch import Chain
+from consec.chains import routes
 from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Floats
@@ -16,6 +17,7 @@ from consec.exact.patience import spend
 from consec.exact.precision import Number
 from consec.exact.sides import Side
 
+# With more links than this to a node, only the kernel gains by this route.
 MAX_K = 16
 # Chang, Chen and Hwang's own loop is as quick for so few steps, or states times steps.
 _FEW_NODES = 200
@@ -24,9 +26,9 @@ _LITTLE_WORK = 10**4
 _Links = tuple[fmpq, ...]
 
 
-def suits(chain: Chain) -> bool:
-    """Whether a network is long and regular enough to gain by this route."""
-    if len(chain.table) > 1 or chain.k > MAX_K:
+def suits(chain: Chain, bits: int = routes.EVERY_BIT) -> bool:
+    """Whether a network is long and regular enough to gain by this route, for so many bits."""
+    if len(chain.table) > 1 or (chain.k > MAX_K and not routes.can_compile(bits)):
         return False
     rounds = chain.n // len(chain.nodes.p) if chain.nodes.p else 0
     return rounds > _FEW_NODES or (rounds > 4 and 2**chain.k * chain.n > _LITTLE_WORK)
@@ -53,11 +55,26 @@ def _link_tables(links: _Links) -> tuple[list[fmpq], list[fmpq]]:
     return [fmpq(chance) for chance in some], [fmpq(chance) for chance in none]
 
 
-@lru_cache(maxsize=2)
-def _link_triples(links: _Links) -> Floats:
+def _rounded_tables(links: _Links) -> Floats:
     from consec.float64.double_double import triple
 
-    return np.array([[triple(chance) for chance in table] for table in _link_tables(links)])
+    tables = subset_tables([(chance, 1 - chance) for chance in links])
+    return np.array([[triple(chance) for chance in table] for table in tables])
+
+
+@lru_cache(maxsize=2)
+def _link_triples(links: _Links) -> Floats:
+    """Return `subset_tables` for the kernel, from those of the shorter and of the longer links."""
+    from consec.float64.double_double import Doubles
+
+    half = len(links) // 2
+    shorter = _rounded_tables(links[:half])
+    longer = _rounded_tables(links[half:])
+    some_shorter, no_shorter = map(Doubles, np.tile(shorter, (1, longer.shape[1], 1)))
+    some_longer, no_longer = map(Doubles, np.repeat(longer, shorter.shape[1], axis=1))
+    some = some_shorter + no_shorter * some_longer
+    none = no_shorter * no_longer
+    return np.array([some.triples, none.triples])
 
 
 @lru_cache(maxsize=2)
@@ -94,7 +111,7 @@ class _NetworkChain(MarkovChain):
     @cached_property
     def roundings_a_step(self) -> int:
         """The most roundings that a term meets in a step, with those in making its weight."""
-        return super().roundings_a_step + 3
+        return super().roundings_a_step + 6
 
     def weights(self, number: Callable[[Number], Number]) -> list[Vector]:
         """Return each table of weights in one type of number."""

@@ -26,9 +26,11 @@ from consec.exact.precision import Number, Result, answer, is_narrow, to_mpf, wo
 from consec.exact.sides import Side
 from consec.systems.coherent import UNDERFLOW, CoherentSystem, Request, Route
 from consec.systems.from_definition import States
+from consec.systems.lines import Linear
 
 MAX_K = 20
 MAX_SWEEP_K = 26
+_WIDEST_CHAINED_LINE = 12
 # Past this n, float rounding would cost `sweep` its ninth digit, so it takes proved values instead.
 _MAX_FLOAT_N = 10**6
 # A proved value takes about as long as this many steps in floats, and so many more for each state.
@@ -109,7 +111,8 @@ class LinkedNetwork(CoherentSystem):
         if exact:
             works = self._side(chain, Side.RELIABILITY, True)
             return works, 1 - works
-        if not network_chain.suits(chain):
+        bits = routes.rough_bits() if may_compile else routes.EVERY_BIT
+        if not network_chain.suits(chain, bits):
             return dispatch.settle(*chain.pair(arb))
         markov_chain, works = network_chain.markov_chain_of(chain, Side.RELIABILITY)
         _, fails = network_chain.markov_chain_of(chain, Side.UNRELIABILITY)
@@ -161,14 +164,22 @@ class LinkedNetwork(CoherentSystem):
         if not isinstance(request.chances, Components):
             return None
         chain = self.chain(request.chances)
-        if network_chain.suits(chain) and not request.exact:
+        if not request.exact and network_chain.suits(chain, request.bits):
             markov_chain, value = network_chain.markov_chain_of(chain, request.side)
             return routes.result(markov_chain, value, request.bits, False)
         spare = dispatch.spare_bits(chain.k, self.n)
         return answer(partial(self._side, chain, request.side), request.bits, request.exact, spare)
 
+    def _by_its_line(self, request: Request) -> Result | None:
+        """With perfect links it is a line. A narrow one is left to its chain, as a check."""
+        if self.links is not None or self.reach <= _WIDEST_CHAINED_LINE:
+            return None
+        if not isinstance(request.chances, Components):
+            return None
+        return Linear(self.k, self.n)._by_method(request, request.chances, "auto")
+
     def _routes(self) -> Sequence[Route]:
-        return [self._if_almost_surely_failed, self._by_chain]
+        return [self._by_its_line, self._if_almost_surely_failed, self._by_chain]
 
     def _is_slow_to_step(self) -> bool:
         """Whether a proved value is quicker or closer than stepping in floats."""

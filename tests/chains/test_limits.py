@@ -7,9 +7,11 @@ import re
 
 import numpy as np
 import pytest
+from reference import agree
 from scipy.stats import expon
 
 from consec import Dependent, Grid, LongestRun, Network, Repeating, RunCount, Window, required_p
+from consec.algorithms import chang_chen_hwang
 from consec.chains import collatz_wielandt, kernel, routes
 from consec.exact import patience
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
@@ -148,3 +150,25 @@ def test_the_size_that_is_advised_is_below_the_one_refused(exponent):
     assert power_of_ten(10**exponent) == 10**exponent
     with pytest.raises(ValueError, match=r"such as [0-9,]+ components or trials"):
         RunCount(300, 10 ** max(exponent, 9), Dependent("0.5", "0.3")).sf(3)
+
+
+def test_a_network_too_wide_for_balls_is_stepped_in_the_kernel(monkeypatch):
+    """A link that never works changes nothing, so the narrower network is the same."""
+    links = ["0.9", "0.5", "0.3"]
+    expected = Network(3, 60).unreliability(p="0.75", links=links, exact=True)
+    monkeypatch.setattr(chang_chen_hwang, "chances", None)
+    found = Network(17, 60).unreliability(p="0.75", links=links + [0] * 14)
+    assert agree(found, expected, 15)
+
+
+def test_a_wide_network_with_perfect_links_is_its_line():
+    fails = Network(30, 10**9).unreliability(q="0.5")
+    assert agree(fails, LongestRun(10**9, "0.5").sf(29), 15)
+    assert Network(30, 29).reliability(q="0.5", exact=True) == 1
+
+
+def test_a_chain_that_only_balls_could_finish_is_refused_before_a_step(monkeypatch):
+    monkeypatch.setenv(VARIABLE, "0.1")
+    monkeypatch.setattr(kernel.Run, "advance", None)
+    with pytest.raises(ValueError, match="too large for so many digits"):
+        Network(16, 10**18).reliability(q="0.1", links="0.9")

@@ -218,7 +218,7 @@ def test_names_stay_text_in_the_terminal(tmp_path):
         ("reliability --k 3 --n 10", "--p"),
         ("reliability --n 10 --p 0.9", "--k is needed"),
         ("reliability --k 3 --components pumps.csv", "--time"),
-        ("network --k 50 --n 100 --p 0.9", "GB of memory"),
+        ("network --k 50 --n 100 --p 0.9 --links 0.9", "GB of memory"),
         ("table --k 1:1e9 --n 5 --p 0.5", "past the limit"),
         ("table --k 3 --n 1e6:1.0001e6 --p 0.9 --exact", "past the limit"),
         ("table --k 3 --n 1,000 --p 0.5", "comma separates"),

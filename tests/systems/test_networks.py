@@ -93,6 +93,6 @@ def test_too_much_work_is_refused():
         with pytest.raises(ValueError, match="GB of memory"):
             call(p=0.5, links=0.5)
     with pytest.raises(ValueError, match="number of steps"):
-        Network(17, 10**12).reliability(p=0.5)
+        Network(17, 10**12).reliability(p=0.5, links=0.5, digits=30)
     with pytest.raises(ValueError, match="use digits="):
         Network(3, 10**12).reliability(p=0.5, exact=True)
