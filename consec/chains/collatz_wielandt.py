@@ -20,6 +20,7 @@ from consec.exact.patience import spend
 _PRODUCTS_A_RATIO = 4
 # A settled chain's ratios agree to within this many bits of the working precision.
 _LOST_BITS = 32
+_ROUNDINGS_A_PLAIN_STEP = 5
 # A round that is added up as well as done takes so many times as long.
 _COST_OF_ADDING_UP = 2.5
 
@@ -42,6 +43,11 @@ def growth(before: Vector, after: Vector) -> arb:
 def has_settled(ratio: arb, steps: int) -> bool:
     """Whether the ratios differ by no more than the rounding errors of so many steps."""
     return ratio.is_finite() and ratio.rel_accuracy_bits() >= ctx.prec - 8 - steps.bit_length()
+
+
+def _plain_steps(chain: MarkovChain, rounds: int) -> int:
+    """Count a step as several if it rounds often, as where many states lead to one."""
+    return rounds * chain.period * max(1, chain.roundings_a_step // _ROUNDINGS_A_PLAIN_STEP)
 
 
 def _geometric_sum(x: arb, terms: int) -> arb:
@@ -112,7 +118,7 @@ def enclose(chain: MarkovChain, plan: Plan | None = None) -> Vector:
             continue
         after = one_round(chain, chances, weights)
         ratio = growth(chances, after)
-        if has_settled(ratio, done * chain.period):
+        if has_settled(ratio, _plain_steps(chain, done)):
             return chain.advance(extrapolated(chances, after, ratio, left), weights, rest)
         if not plan.is_sure:
             settled = without_transients(chain, chances, after, weights, done)
@@ -140,7 +146,7 @@ def perron_root(chain: MarkovChain, most_rounds: int) -> arb:
     for more, done in checkpoints(chain, plan.last_round):
         chances = chain.advance(chances, weights, more * chain.period)
         ratio = growth(chances, one_round(chain, chances, weights))
-        if has_settled(ratio, done):
+        if has_settled(ratio, _plain_steps(chain, done)):
             return ratio
         if progress.is_hopeless(ratio, done):
             break
@@ -179,7 +185,7 @@ def visits(chain: MarkovChain) -> tuple[Vector, arb]:
         if live < arb(2) ** -ctx.prec:
             return with_a_small_tail(seen[:-1], weighted, live, done)
         ratio = growth(chances, one_round(chain, chances, weights))
-        if has_settled(ratio, done):
+        if has_settled(ratio, _plain_steps(chain, done)):
             tail = 1 / (1 - ratio)  # The sum of ratio^j; that of j ratio^j is tail^2 - tail.
             weighted += live * tail * (done + tail)
             return (seen + chances * tail)[:-1], weighted

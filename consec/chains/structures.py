@@ -21,11 +21,36 @@ from consec.chains.imbedding import WORKING as WORKING
 from consec.chains.imbedding import Structure as Structure
 from consec.rules import window_states, window_step
 
+# Past so many states it is quicker to find them in arrays, if they fit in int64.
+_MANY_STATES = 20_000
+_MOST_BITS_IN_A_CODE = 62
+_BITS_SET_IN_A_BYTE = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
+
+
+def _coded_line(r: int, k: int) -> Coded:
+    """Return the rule of `window_step` for arrays of states, if r < k."""
+
+    def step(codes: Codes, outcome: int, _: int) -> Codes:
+        recent = 2 * codes + outcome
+        in_each_byte = _BITS_SET_IN_A_BYTE[recent.view(np.uint8)]
+        needed = r - in_each_byte.reshape(-1, 8).sum(axis=1, dtype=np.int64)
+        has_failed = needed == 0
+        for age in range(k - 1, k - r, -1):
+            is_too_old = (recent >> age) & (age + needed >= k)
+            recent -= is_too_old << age
+            needed += is_too_old
+        return np.where(has_failed, SINK, recent)
+
+    return Coded(FIRST_CODE, step, window_states(r, k))
+
 
 @lru_cache(maxsize=8)
 def line(r: int, k: int) -> Structure:
     """Return the rule "r failures within k or fewer neighbours"."""
-    return Structure(0, window_step(r, k), window_states(r, k))
+    states = window_states(r, k)
+    if states > _MANY_STATES and r < k <= _MOST_BITS_IN_A_CODE:
+        return _coded_line(r, k)
+    return Structure(0, window_step(r, k), states)
 
 
 # How many of a ring's first k-1 components have been seen, and where they failed.

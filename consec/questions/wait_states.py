@@ -88,7 +88,7 @@ class WaitStates:
             # It has the states of the system that fails with it, which are quicker to find.
             line = structures.line(window.r, window.k).automaton
             columns = [FAILED if each in window.outcomes else WORKING for each in outcomes]
-            states = [(state,) for state in line.states[0]]
+            states = [(int(state),) for state in line.states[0]]
             return Automaton([states], [line.tables[0][:, columns]], line.depth)
 
         def step(state: tuple[int, ...], outcome: int, _: int) -> Hashable | None:

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Wait, Window
-from consec.chains import collatz_wielandt, compiled, elimination, imbedding
+from consec.chains import collatz_wielandt, compiled, elimination, imbedding, markov_chain
 from consec.exact.precision import working_precision
 from consec.questions import wait
 from consec.rules import run, within, word
@@ -102,7 +102,7 @@ def test_a_window_of_several_outcomes_is_the_same_as_a_race_with_itself(heads, m
 
 
 def test_a_wide_window_is_answered_or_refused_before_its_states_are_found(monkeypatch):
-    monkeypatch.setattr(imbedding, "explore", None)
+    monkeypatch.setattr(imbedding, "explore_codes", None)
     likely = Wait(within("H", 8, 26), coin("1/2"))
     assert likely.median() == 15  # Half of all 15 tosses hold 8 heads or more.
     assert likely.cdf(10**9) == 1
@@ -130,3 +130,13 @@ def test_a_quantile_with_too_many_digits_says_where_it_lies():
     with pytest.raises(ValueError, match=r"about 8\.12e\+70.*cdf\(\)"):
         rare.ppf("0.01")
     assert agree(rare.cdf("8.12e70"), Fraction(1, 100), 2)
+
+
+def test_a_long_word_settles_though_most_of_its_states_fall_back_to_one(monkeypatch):
+    letters = "".join(random.Random(1).choices("HT", k=400))
+    rare = Wait(word(letters), coin("0.27"))
+    expected = 10**7 / rare.mean(exact=True)
+    monkeypatch.setattr(markov_chain.MarkovChain, "powered", None)
+    monkeypatch.setenv("CONSEC_PATIENCE", "0.5")
+    # So rare a word first appears at each of its places with almost the same chance.
+    assert agree(rare.cdf(10**7 + 399, digits=30), expected, 30)

@@ -28,7 +28,7 @@ from consec.chains import routes, structures
 from consec.exact.chances import Components
 from consec.exact.precision import fixes_digits, working_precision
 from consec.exact.sides import Side
-from consec.rules import run, word
+from consec.rules import run, window_states, window_step, word
 from consec.systems import lines
 
 CHANCES = [fmpq(1, 10**6), fmpq(1, 50), fmpq(3, 10), fmpq(9, 10)]
@@ -292,3 +292,17 @@ def test_bounds_round_a_short_decimal_fix_its_digits_unless_it_is_a_tie():
         assert not fixes_digits(arb("0.25") * blur, 15)
         assert not fixes_digits(arb("0.1234567890123465") * blur, 15)
         assert not fixes_digits(arb("0.52") * blur, 18)
+
+
+@pytest.mark.parametrize(("r", "k"), [(1, 4), (2, 3), (3, 8), (7, 8), (5, 11), (3, 62), (60, 62)])
+def test_a_windows_states_are_the_same_when_found_in_arrays(r, k):
+    def moves(automaton):
+        states = [int(state) for state in automaton.states[0]]
+        named = [*states, "sink"]
+        rows = ([named[target] for target in row] for row in automaton.tables[0].tolist())
+        return dict(zip(states, rows, strict=True))
+
+    one_by_one = structures.Structure(0, window_step(r, k), window_states(r, k)).automaton
+    in_arrays = structures._coded_line(r, k).automaton
+    assert moves(in_arrays) == moves(one_by_one)
+    assert in_arrays.depth == one_by_one.depth
