@@ -133,7 +133,7 @@ def test_a_quantile_with_too_many_digits_says_where_it_lies():
 
 
 def test_a_long_word_settles_though_most_of_its_states_fall_back_to_one(monkeypatch):
-    letters = "".join(random.Random(1).choices("HT", k=400))
+    letters = "".join(random.Random(4).choices("HT", k=400))
     rare = Wait(word(letters), coin("0.27"))
     expected = 10**7 / rare.mean(exact=True)
     monkeypatch.setattr(markov_chain.MarkovChain, "powered", None)
