@@ -11,7 +11,7 @@ from functools import reduce
 import numpy as np
 from flint import arb, ctx
 
-from consec.chains import plans
+from consec.chains import forecast, plans
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.plans import Plan, Progress, checkpoints, unsettled
 from consec.exact.patience import spend
@@ -106,10 +106,16 @@ def without_transients(
 def enclose(chain: MarkovChain, plan: Plan | None = None) -> Vector:
     """Return balls for the final chances: by settling, or else by stepping or squaring."""
     plan = plan or plans.in_balls(chain)
+    goal_bits = ctx.prec - _LOST_BITS
+    if plan.has_a_long_trial and not forecast.may_settle(chain, goal_bits, plan.hopeful_rounds):
+        raise plans.Unsettled(
+            f"the chain of {chain.size - 1:,} states would not settle in the "
+            f"{plan.hopeful_rounds * chain.period:,} steps that it is allowed"
+        )
     weights = chain.weights(arb)
     chances = chain.start(arb(1))
     rest = chain.steps % chain.period
-    progress = Progress(plan, ctx.prec - _LOST_BITS)
+    progress = Progress(plan, goal_bits)
     done = 0
     for more, done in checkpoints(chain, plan.last_round):
         chances = chain.advance(chances, weights, more * chain.period)

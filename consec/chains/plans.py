@@ -15,6 +15,8 @@ from consec.exact.patience import MAX_PRODUCTS, OVERRUN, SPEED_UP, TRIAL_SHARE, 
 
 # No chain settles in fewer rounds than about this, beyond those that it takes to reach its states.
 _FEWEST_ROUNDS = 100
+# Its rate of settling shows only after this many times those.
+_TRIAL_OF_REACHING = 1.5
 # The kernel's numbers have this many bits, less those that its roundings cost.
 _KERNEL_BITS = 101
 # It is used only if it comes within this many bits of its aim.
@@ -23,7 +25,6 @@ _SHORTFALL = 8
 _MOST_ENTRIES = 10**7
 # With more states than this, the kernel waits for memory.
 _STATES_IN_CACHE = 2 * 10**5
-_SETTLED_IN_FLOATS = 1e-13
 
 
 class Unsettled(ValueError):
@@ -96,6 +97,12 @@ class Plan:
         return int(products) // self.chain.moves
 
     @property
+    def has_a_long_trial(self) -> bool:
+        """Whether it may be refused, and only after much of what is allowed has been spent."""
+        first_verdict = _TRIAL_OF_REACHING * _rounds_to_reach(self.chain)
+        return not self.is_sure and first_verdict > 2 * TRIAL_SHARE * self.hopeful_rounds
+
+    @property
     def last_round(self) -> int:
         """The round at which waiting for it to settle ends in any case."""
         if self.steps_through:
@@ -128,13 +135,17 @@ def _keeps(roundings: int, bits: int) -> bool:
     return _KERNEL_BITS - math.log2(roundings + 1) >= bits - _SHORTFALL
 
 
+def speed_up(states: int) -> float:
+    """Return how many of the kernel's products take as long as one in balls."""
+    return SPEED_UP / math.sqrt(max(1, states / _STATES_IN_CACHE))
+
+
 def in_the_kernel(chain: MarkovChain, bits: int) -> Plan:
     """Return the plan for the kernel, aiming at `bits`. It may leave the squaring to balls."""
     can_step = _keeps(chain.steps * chain.roundings_a_step, bits)
     stepping = chain.stepping if can_step else math.inf
     squaring = min(kernel_squaring(chain, bits), chain.squaring * SPEED_UP)
-    slowdown = max(1, chain.size / _STATES_IN_CACHE) ** 0.5
-    return Plan(chain, stepping, squaring, MAX_PRODUCTS * SPEED_UP * patience() / slowdown)
+    return Plan(chain, stepping, squaring, MAX_PRODUCTS * speed_up(chain.size) * patience())
 
 
 class Progress:
@@ -144,7 +155,8 @@ class Progress:
         chain = plan.chain
         self.plan = plan
         self.goal_bits = goal_bits
-        self.first_to_judge = max(plan.hopeful_rounds * TRIAL_SHARE, 1.5 * _rounds_to_reach(chain))
+        reaching = _TRIAL_OF_REACHING * _rounds_to_reach(chain)
+        self.first_to_judge = max(plan.hopeful_rounds * TRIAL_SHARE, reaching)
         self.has_passed = plan.steps_through
         self.history: list[tuple[int, float]] = []
 
@@ -170,20 +182,3 @@ class Progress:
 def is_cycling(chain: MarkovChain, ratio: arb, done: int) -> bool:
     """Whether states still come and go long after all were reached, as in a periodic chain."""
     return not ratio.is_finite() and done * chain.period > 200 * chain.period + 20 * chain.depth
-
-
-def settles(chain: MarkovChain, rounds: int) -> bool:
-    """Guess, in float64, whether a chain of one layer settles within so many rounds."""
-    weights = [table.astype(float) for table in chain.weights(arb)]
-    chances = chain.start(arb(1)).astype(float)
-    for more, _ in checkpoints(chain, rounds):
-        for step in range(more * chain.period):
-            chances = chain.layers[0].push(chances, weights[step % len(weights)])
-            chances[-1] = 0
-            chances /= chances.max() or 1
-        after = chain.advance(chances, weights, chain.period)
-        is_live = chances > 0
-        ratios = after[is_live] / chances[is_live]
-        if not is_live.any() or ratios.max() <= ratios.min() * (1 + _SETTLED_IN_FLOATS):
-            return True
-    return False

@@ -1,6 +1,6 @@
 """Judge a ring of unlike or dependent components by its line, which has far fewer states."""
 
-from consec.chains import plans, routes, structures
+from consec.chains import forecast, routes, structures
 from consec.exact.chances import Components, Dependence
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, power_of_ten, to_wait
 
@@ -19,7 +19,7 @@ def check_it_settles(r: int, k: int, n: int, chances: Components | Dependence, b
         return
     line, _ = structures.line(r, k).chain(n, chances)
     # Floats see about two thirds of the way.
-    if not plans.settles(line, 2 * steps // (3 * line.period)):
+    if not forecast.settles(line, 2 * steps // (3 * line.period)):
         raise ValueError(
             f"the chain of {ring.states:,} states would not settle in the {steps:,} steps that it "
             f"is allowed; {to_wait(n / steps * patience(), power_of_ten(steps // 2))}"

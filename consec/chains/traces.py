@@ -207,7 +207,7 @@ def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
     states = window_states(r, k) ** 2
     if states > MAX_STATES:
         return math.inf
-    return 2 * states * n / (SPEED_UP if routes.can_compile(bits) else 1)
+    return 2 * states * n / (plans.speed_up(states) if routes.can_compile(bits) else 1)
 
 
 def _squaring_work(r: int, k: int, n: int, q: fmpq, bits: int) -> float:

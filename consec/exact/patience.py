@@ -40,6 +40,11 @@ def _users_factor() -> float:
     return factor
 
 
+def is_metered() -> bool:
+    """Whether a `metered` question is under way."""
+    return _METER.get() is not None
+
+
 def _sharers() -> int:
     """Return among how many values the limits are shared just now."""
     meter = _METER.get()

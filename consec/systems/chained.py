@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 from consec.algorithms import dispatch
 from consec.algorithms.pivots import Cases, Component
 from consec.chains import in_floats, pivots, routes, traces
-from consec.chains.automaton import MAX_STATES, SINK, Vector
+from consec.chains.automaton import MAX_STATES, SINK, Indices, Vector
 from consec.chains.markov_chain import MarkovChain, vector
 from consec.chains.rounding import rounded_ball
 from consec.chains.structures import Structure
 from consec.exact.advice import is_python, option, simulation
 from consec.exact.chances import Components, Dependence, Floats
 from consec.exact.inputs import refuse_past
+from consec.exact.patience import is_metered
 from consec.exact.precision import (
     Number,
     Result,
@@ -366,12 +367,21 @@ class Chained(CoherentSystem):
             return np.full(len(chances), False)
         return np.array([not self._is_enclosed(chance, is_q) for chance in chances], dtype=bool)
 
+    def _hardest_first(self, chances: Floats, is_q: bool) -> Indices:
+        """Return the order in which a refusal comes early: frequent failures settle slowly."""
+        are_of_failing = is_q if self.kind == "F" else not is_q
+        return np.argsort(-chances if are_of_failing else chances)
+
     def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
         if per_component:
             return self._sweep_by_stepping(rows, is_q)
         is_stepped = self._are_quicker_to_step(rows[:, 0], is_q)
         out = np.empty((2, len(rows)))
-        out[:, ~is_stepped] = self._sweep_by_proved_values(rows[~is_stepped], is_q)
+        proved = np.flatnonzero(~is_stepped)
+        # A metered question is judged by its first values, which must not be the hardest.
+        if not is_metered():
+            proved = proved[self._hardest_first(rows[proved, 0], is_q)]
+        out[:, proved] = self._sweep_by_proved_values(rows[proved], is_q)
         if is_stepped.any():
             out[:, is_stepped] = self._sweep_by_stepping(rows[is_stepped], is_q)
         return out[0], out[1]

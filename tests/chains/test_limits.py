@@ -7,14 +7,17 @@ import re
 
 import numpy as np
 import pytest
+from flint import arb, fmpq
 from reference import agree
 from scipy.stats import expon
 
 from consec import Dependent, Grid, LongestRun, Network, Repeating, RunCount, Window, required_p
 from consec.algorithms import chang_chen_hwang
-from consec.chains import collatz_wielandt, kernel, routes
+from consec.chains import collatz_wielandt, forecast, kernel, routes, structures
 from consec.exact import patience
+from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
+from consec.exact.precision import working_precision
 
 LITTLE = 0.01
 QUESTIONS = {
@@ -172,3 +175,42 @@ def test_a_chain_that_only_balls_could_finish_is_refused_before_a_step(monkeypat
     monkeypatch.setattr(kernel.Run, "advance", None)
     with pytest.raises(ValueError, match="too large for so many digits"):
         Network(16, 10**18).reliability(q="0.1", links="0.9")
+
+
+def test_a_wide_chain_that_floats_show_to_be_slow_gets_no_trial_in_balls(monkeypatch):
+    monkeypatch.setattr(collatz_wielandt, "growth", None)
+    with pytest.raises(ValueError, match=r"would not settle in the \d+ steps"):
+        Window(6, 20, 77190).reliability(q="0.66", digits=50)
+
+
+def test_a_forecast_is_close_to_the_rounds_that_balls_take():
+    chain, _ = structures.line(3, 8).chain(10**9, Components.working(fmpq(7, 10)))
+    with working_precision(260):
+        weights = chain.weights(arb)
+        chances = chain.start(arb(1))
+        rounds = bits = 0
+        while bits < 200:
+            before, chances = chances, collatz_wielandt.one_round(chain, chances, weights)
+            bits = collatz_wielandt.growth(before, chances).rel_accuracy_bits()
+            rounds += 1
+        assert forecast.may_settle(chain, 200, int(1.2 * rounds))
+        assert not forecast.may_settle(chain, 200, int(0.7 * rounds))
+
+
+def test_a_ring_too_large_to_step_is_not_built(monkeypatch):
+    monkeypatch.setattr(Window, "_chain", None)
+    with pytest.raises(ValueError, match=VARIABLE):
+        Window(5, 13, 585, True).reliability(q="0.77")
+
+
+@pytest.mark.parametrize("kind", "FG")
+@pytest.mark.parametrize("name", "pq")
+def test_a_sweep_is_refused_at_its_hardest_entry_first(monkeypatch, kind, name):
+    tried = []
+    float_pair = Window._float_pair
+    monkeypatch.setattr(Window, "_float_pair", lambda *x: tried.append(0) or float_pair(*x))
+    failing = np.geomspace(1e-6, 0.5, 50)
+    chances = failing if (kind == "F") == (name == "q") else 1 - failing
+    with pytest.raises(ValueError, match=VARIABLE):
+        Window(6, 14, 503, True, kind).sweep(**{name: chances})
+    assert len(tried) == 1

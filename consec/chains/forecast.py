@@ -1,0 +1,57 @@
+"""Guess in float64 how soon a chain settles, which is far quicker than trying it in balls.
+
+No digit rests on a guess. It only decides whether a chain is refused without a trial.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+from flint import arb
+
+from consec.chains.markov_chain import MarkovChain
+
+# Floats show the ratios agree to about so many bits.
+_BITS_IN_FLOATS = 43
+_HALF_WAY = 23
+# A state with less than this share may be one that the chain leaves for good.
+_NEGLIGIBLE = 1e-30
+_NEAR_UNDERFLOW = 1e-290
+
+
+def _bits_by_round(chain: MarkovChain, least_share: float) -> Iterator[float]:
+    """Yield to how many bits the ratios agree, among the states with more than this share."""
+    weights = [table.astype(float) for table in chain.weights(arb)]
+    chances = chain.start(arb(1)).astype(float)
+    while True:
+        after = chain.advance(chances, weights, chain.period)
+        after[-1] = 0
+        is_live = chances > least_share
+        ratios = after[is_live] / chances[is_live]
+        chances = after / (after.max() or 1)
+        if not after.any():
+            yield math.inf
+        elif ratios.min() == 0 or (chances > least_share).sum() > is_live.sum():
+            yield 0
+        else:
+            spread = 1 - ratios.min() / ratios.max()
+            yield -math.log2(spread) if spread else math.inf
+
+
+def settles(chain: MarkovChain, rounds: int) -> bool:
+    """Whether a chain settles within so many rounds, as far as floats can see."""
+    by_round = islice(_bits_by_round(chain, _NEAR_UNDERFLOW), rounds)
+    return any(bits > _BITS_IN_FLOATS for bits in by_round)
+
+
+def may_settle(chain: MarkovChain, goal_bits: int, rounds: int) -> bool:
+    """Whether the ratios would agree to `goal_bits` in time, at the rate that floats can see."""
+    half_way = 0
+    for done, bits in enumerate(islice(_bits_by_round(chain, _NEGLIGIBLE), rounds), 1):
+        if bits < _HALF_WAY:
+            half_way = done
+        elif bits > _BITS_IN_FLOATS:
+            bits_left = max(0, goal_bits - bits)
+            rounds_a_bit = (done - half_way - 1) / (_BITS_IN_FLOATS - _HALF_WAY)
+            return done + rounds_a_bit * bits_left <= rounds
+    return False
