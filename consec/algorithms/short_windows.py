@@ -99,7 +99,7 @@ def _line_log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
 
 
 def line_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return balls for (R, U) on a line of n >= 2k. They are narrow if failure is rare or sure."""
+    """Return balls for (R, U) on a line. They are narrow if failure is rare or sure."""
     return between(*_line_log_bounds(r, k, n, p, q))
 
 
