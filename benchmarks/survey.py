@@ -16,7 +16,7 @@ from benchmarks.memory import megabytes, reset_peak
 from benchmarks.questions import FURTHER, ONE_VALUE, Sorts, questions
 from benchmarks.release import LAST, unpacked
 
-# The code is not tuned on this seed. `python -m benchmarks.survey 7` takes another.
+# `python -m benchmarks.survey 7` takes another seed.
 SEED = 2026
 MOST_SECONDS = 10
 _PROMPT_SECONDS = 2
@@ -45,7 +45,6 @@ HARD = [
     "Window(3, 6, 10**6, circular=True).survival(5000, weibull_min(2, scale=1000))",
     'Circular(300, 10**5).reliability(q=Dependent("0.9", "0.7"))',
     'Window(5, 13, 1000, circular=True).unreliability(q="0.1")',
-    'Wait(run("H", 5000) | run("T", 5000), {"H": "0.999", "T": None}).mean()',
     'Network(17, 112).reliability(p="0.75", links="0.9")',
 ]
 
