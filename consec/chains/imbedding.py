@@ -13,6 +13,7 @@ from consec.chains.automaton import (
     Codes,
     State,
     Step,
+    check_bits,
     check_states,
     distinct,
     explore,
@@ -42,6 +43,8 @@ class Structure:
         states: About how many states there are, so that too many can be refused at once.
         period: The phase counts the components modulo this, as the column of a grid does.
         closes: Whether a system that ends in a live state works. Left out, it does.
+        depth: Some state takes at least so many steps to reach.
+        bits: The length of a state, if that may be great.
     """
 
     start: Hashable
@@ -49,6 +52,8 @@ class Structure:
     states: int
     period: int = 1
     closes: Callable[[State], bool] | None = None
+    depth: int = 0
+    bits: int = 0
 
     def check_size(self) -> None:
         """Refuse too many states."""
@@ -58,6 +63,7 @@ class Structure:
     def automaton(self) -> Automaton:
         """Its states and moves."""
         self.check_size()
+        check_bits(self.states, self.bits)
         return explore([(0, self.start)], self.step, 2, self.period)
 
     @cached_property

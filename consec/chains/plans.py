@@ -39,9 +39,18 @@ def unsettled(chain: MarkovChain, rounds: int) -> Unsettled:
     )
 
 
+def _rounds_for_depth(depth: int, period: int) -> int:
+    return max(8, 4 * depth // period)
+
+
 def _rounds_to_reach(chain: MarkovChain) -> int:
     """Return the rounds before which it is not worth looking at the ratios."""
-    return max(8, 4 * chain.depth // chain.period)
+    return _rounds_for_depth(chain.depth, chain.period)
+
+
+def rounds_to_settle(depth: int, period: int = 1) -> int:
+    """Return about the fewest rounds in which a chain settles, if its states take `depth` steps."""
+    return _FEWEST_ROUNDS + _rounds_for_depth(depth, period)
 
 
 def checkpoints(chain: MarkovChain, last: int) -> Iterator[tuple[int, int]]:
@@ -77,7 +86,7 @@ class Plan:
     @property
     def least(self) -> float:
         """About the fewest products in which the chain can be run."""
-        settling = self.chain.moves * (_FEWEST_ROUNDS + _rounds_to_reach(self.chain))
+        settling = self.chain.moves * rounds_to_settle(self.chain.depth, self.chain.period)
         return min(self.sure, settling)
 
     @property

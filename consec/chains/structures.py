@@ -41,7 +41,7 @@ def _coded_line(r: int, k: int) -> Coded:
             needed += is_too_old
         return np.where(has_failed, SINK, recent)
 
-    return Coded(FIRST_CODE, step, window_states(r, k))
+    return Coded(FIRST_CODE, step, window_states(r, k), depth=k - 1)
 
 
 @lru_cache(maxsize=8)
@@ -50,7 +50,9 @@ def line(r: int, k: int) -> Structure:
     states = window_states(r, k)
     if states > _MANY_STATES and r < k <= _MOST_BITS_IN_A_CODE:
         return _coded_line(r, k)
-    return Structure(0, window_step(r, k), states)
+    if r in (1, k):  # A state is then just the length of a run.
+        return Structure(0, window_step(r, k), states, depth=r - 1)
+    return Structure(0, window_step(r, k), states, depth=k - 1, bits=k)
 
 
 # How many of a ring's first k-1 components have been seen, and where they failed.
@@ -112,7 +114,7 @@ def ring(r: int, k: int) -> Structure:
     def closes(codes: Codes) -> NDArray[np.bool_]:
         return np.asarray(_across_the_join(r, k)[np.divmod(codes, size)])
 
-    return Coded(FIRST_CODE, step, size**2, closes=closes)
+    return Coded(FIRST_CODE, step, size**2, closes=closes, depth=line(r, k).depth)
 
 
 @lru_cache(maxsize=8)

@@ -16,7 +16,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch, short_windows
 from consec.algorithms.costs import check_exact_work
-from consec.chains import collatz_wielandt, routes
+from consec.chains import collatz_wielandt, plans, routes, structures
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.visits import Visits, check_window
 from consec.exact.chances import Components
@@ -117,9 +117,12 @@ class Wait(Distribution):
 
     def _check_work(self, trials: int, bits: int) -> None:
         """Refuse a window's chain that is too slow, before its states are found."""
-        if self._states.window is not None:
-            a_step = 2 * self._states.window.states()
-            routes.check_work(a_step * min(trials, 100), bits, 2 * a_step * trials, trials)
+        window = self._states.window
+        if window is not None:
+            line = structures.line(window.r, window.k)
+            a_step = 2 * line.states
+            least = a_step * min(trials, plans.rounds_to_settle(line.depth))
+            routes.check_work(least, bits, 2 * a_step * trials, trials)
 
     def _lumped_chain(self, trials: int) -> MarkovChain:
         return replace(self._chain(trials), lumped=True)

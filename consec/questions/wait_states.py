@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from consec.chains import structures
-from consec.chains.automaton import MAX_STATES, SINK, Automaton, Indices, explore
+from consec.chains.automaton import MAX_STATES, SINK, Automaton, Indices, check_bits, explore
 from consec.chains.imbedding import FAILED, WORKING
 from consec.exact.inputs import refuse_past
 from consec.rules import Rule, Within, Word
@@ -90,6 +90,11 @@ class WaitStates:
             columns = [FAILED if each in window.outcomes else WORKING for each in outcomes]
             states = [(int(state),) for state in line.states[0]]
             return Automaton([states], [line.tables[0][:, columns]], line.depth)
+        for part in self.rule.parts:
+            if isinstance(part, Word):
+                check_bits(part.states(), len(part.letters))
+            elif part.r < part.k:
+                check_bits(part.states(), part.k)
 
         def step(state: tuple[int, ...], outcome: int, _: int) -> Hashable | None:
             reached = self._steps(state, outcomes[outcome])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from consec.algorithms import dispatch
 from consec.algorithms.pivots import Cases, Component
-from consec.chains import in_floats, pivots, routes, traces
+from consec.chains import in_floats, pivots, plans, routes, traces
 from consec.chains.automaton import MAX_STATES, SINK, Indices, Vector
 from consec.chains.markov_chain import MarkovChain, vector
 from consec.chains.rounding import rounded_ball
@@ -145,7 +145,8 @@ class Chained(CoherentSystem):
             structure.check_size()
             rounds = self.n // structure.period
             a_round = 2 * structure.states
-            routes.check_work(a_round * min(rounds, 100), bits, 3 * a_round * rounds, self.n)
+            least = a_round * min(rounds, plans.rounds_to_settle(structure.depth))
+            routes.check_work(least, bits, 3 * a_round * rounds, self.n)
 
     def _certain(self, chances: Components | Dependence) -> bool | None:
         """Return whether it works, if that is certain."""

@@ -11,13 +11,25 @@ from flint import arb, fmpq
 from reference import agree
 from scipy.stats import expon
 
-from consec import Dependent, Grid, LongestRun, Network, Repeating, RunCount, Window, required_p
+from consec import (
+    Dependent,
+    Grid,
+    LongestRun,
+    Network,
+    Repeating,
+    RunCount,
+    Wait,
+    Window,
+    required_p,
+)
 from consec.algorithms import chang_chen_hwang
-from consec.chains import collatz_wielandt, forecast, kernel, routes, structures
+from consec.chains import collatz_wielandt, forecast, imbedding, kernel, routes, structures
 from consec.exact import patience
 from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
 from consec.exact.precision import working_precision
+from consec.questions import wait_states
+from consec.rules import within, word
 
 LITTLE = 0.01
 QUESTIONS = {
@@ -214,3 +226,29 @@ def test_a_sweep_is_refused_at_its_hardest_entry_first(monkeypatch, kind, name):
     with pytest.raises(ValueError, match=VARIABLE):
         Window(6, 14, 503, True, kind).sweep(**{name: chances})
     assert len(tried) == 1
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: Window(3, 1000, 10**6).reliability(q="0.0001"),
+        lambda: Window(999, 1000, 10**6).reliability(q="0.99"),
+        lambda: Window(2, 10**6, 10**9).reliability(q="1e-8"),
+        lambda: Window(2, 10**5, 3 * 10**5).reliability(q="1e-6", exact=True),
+        lambda: Wait(within("H", 3, 1000), {"H": "0.0001", "T": None}).cdf(10**6),
+        lambda: Wait(within("H", 2, 10**6), {"H": "1e-6", "T": None}).mean(),
+        lambda: Wait(word("HT" * 50_000), {"H": "1/2", "T": None}).mean(),
+    ],
+)
+def test_a_very_long_rule_is_refused_before_its_states_are_found(monkeypatch, ask):
+    monkeypatch.setattr(imbedding, "explore", None)
+    monkeypatch.setattr(wait_states, "explore", None)
+    with pytest.raises(ValueError, match="past the limit"):
+        ask()
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("r", range(1, 7))
+def test_a_rule_is_as_deep_as_it_says(r, circular):
+    structure = structures.window(r, 6, 100, circular)
+    assert r - 1 <= structure.depth <= structure.automaton.depth
