@@ -1,4 +1,4 @@
-"""Guess in float64 how soon a chain settles, which is far quicker than trying it in balls.
+"""Guess how soon a chain settles, in ways that are far quicker than trying it.
 
 No digit rests on a guess. It only decides whether a chain is refused without a trial.
 """
@@ -7,9 +7,11 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from flint import arb
+from flint import arb, fmpq
 
+from consec.algorithms import short_windows
 from consec.chains.markov_chain import MarkovChain
+from consec.exact.precision import working_precision
 
 # Floats show the ratios agree to about so many bits.
 _BITS_IN_FLOATS = 43
@@ -17,6 +19,12 @@ _HALF_WAY = 23
 # A state with less than this share may be one that the chain leaves for good.
 _NEGLIGIBLE = 1e-30
 _NEAR_UNDERFLOW = 1e-290
+# In k steps a window's ratios gain about so many bits, and a share of those of its rarity.
+# The share rises from this to 1 as r nears k. Both are fitted to windows from 2 within 300 on.
+_BITS_A_WINDOW = 3.5
+_LEAST_SHARE = 0.55
+# A guess that is too high costs an answer, so it is lowered by this factor.
+_CAUTION = 0.85
 
 
 def _bits_by_round(chain: MarkovChain, least_share: float) -> Iterator[float]:
@@ -55,3 +63,21 @@ def may_settle(chain: MarkovChain, goal_bits: int, rounds: int) -> bool:
             rounds_a_bit = (done - half_way - 1) / (_BITS_IN_FLOATS - _HALF_WAY)
             return done + rounds_a_bit * bits_left <= rounds
     return False
+
+
+def rarity(r: int, k: int, q: fmpq) -> float:
+    """Return the bits by which it is unlikely that a long line fails in its next k components."""
+    with working_precision(128):
+        p = arb(1 - q)
+        shorter = short_windows.chances(r, k, 2 * k - 1, p, arb(q))
+        longer = short_windows.chances(r, k, 2 * k, p, arb(q))
+        if not longer[1] < 0.5:
+            return 0
+        return max(0, -float((k * (longer[1] - shorter[1]) / shorter[0]).log_base(2)))
+
+
+def steps_of_a_window(r: int, k: int, rarity: float, goal_bits: int) -> int:
+    """Return rather fewer steps than a line of identical components takes to settle."""
+    share = _LEAST_SHARE + (1 - _LEAST_SHARE) * (r - 1) / k
+    windows = 1 + goal_bits / (_BITS_A_WINDOW + share * rarity)
+    return int(_CAUTION * windows * k)

@@ -8,7 +8,7 @@ from functools import partial
 
 from flint import arb, ctx, fmpq
 
-from consec.chains import collatz_wielandt, plans
+from consec.chains import collatz_wielandt, forecast, plans
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.chains.plans import Plan, Unsettled
 from consec.chains.rounding import MARGIN as MARGIN
@@ -25,6 +25,7 @@ from consec.exact.precision import (
 )
 from consec.exact.proved import Proved, recomputable
 from consec.float64.compiled import has_numba
+from consec.rules import window_states
 
 MAX_COMPILED_BITS = 76  # 22 digits.
 # It stands for the bits of a ball that needs the whole working precision, whatever the user asked.
@@ -92,19 +93,33 @@ def _advice_for(plan: Plan, bits: int) -> str:
     return _fewer_digits(advice, plan.least, plan.allowed, bits, compiles)
 
 
-def check_work(least: float, bits: int, sure: float, steps: int = 0) -> None:
+def check_work(least: float, bits: int, sure: float, steps: int = 0, states: int = 0) -> None:
     """Refuse a chain before it is built, if it needs `least` products or more.
 
-    It needs `sure` at most, to take all its `steps`.
+    It needs `sure` at most, to take all its `steps`. Very many `states` slow the kernel.
     """
     allowed = MAX_PRODUCTS * patience()
     if least > allowed and can_compile(bits):
-        allowed *= SPEED_UP
+        allowed *= plans.speed_up(states)
     if least > allowed:
         affordable = power_of_ten(steps * allowed / sure) if bits != EVERY_BIT else 0
         advice = to_wait(sure / allowed * patience(), affordable)
-        advice = _fewer_digits(advice, least, allowed, bits, compiles=sure <= allowed * SPEED_UP)
+        compiles = sure <= allowed * plans.speed_up(states)
+        advice = _fewer_digits(advice, least, allowed, bits, compiles)
         refuse_past(allowed, least, "the number of products", advice)
+
+
+def check_window(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
+    """Refuse a line of identical components before it is built, if it would settle too slowly."""
+    states = window_states(r, k)
+    a_step = 2 * states
+    goal_bits = ctx.prec if bits == EVERY_BIT else bits + _KERNEL_MARGIN + n.bit_length()
+    if bits <= MAX_COMPILED_BITS:
+        goal_bits = min(goal_bits, MAX_COMPILED_BITS + _KERNEL_MARGIN)
+    at_worst = min(n, forecast.steps_of_a_window(r, k, 0, goal_bits))
+    if a_step * at_worst > MAX_PRODUCTS * patience():
+        steps = min(n, forecast.steps_of_a_window(r, k, forecast.rarity(r, k, q), goal_bits))
+        check_work(a_step * steps, bits, 3 * a_step * n, n, states)
 
 
 def plan_for(chain: MarkovChain, bits: int) -> Plan:

@@ -23,7 +23,7 @@ def _bits_wanted() -> int:
     return ctx.prec - 96
 
 
-def check_window(states: int, k: int) -> None:
+def check_visits(states: int, k: int) -> None:
     """Refuse a wide window's visits before its states are found."""
     if states > elimination.MAX_PRODUCTS // 10:  # Fewer are soon found, and may be eliminated.
         routes.check_work(2 * states * _STEPS_A_TRIAL * k, _bits_wanted(), sure=math.inf)

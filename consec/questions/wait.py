@@ -16,9 +16,9 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch, short_windows
 from consec.algorithms.costs import check_exact_work
-from consec.chains import collatz_wielandt, plans, routes, structures
+from consec.chains import collatz_wielandt, routes
 from consec.chains.markov_chain import MarkovChain, Vector, vector
-from consec.chains.visits import Visits, check_window
+from consec.chains.visits import Visits, check_visits
 from consec.exact.chances import Components
 from consec.exact.comparisons import reaches
 from consec.exact.inputs import MAX_SIZE, Real, shown, whole
@@ -119,10 +119,8 @@ class Wait(Distribution):
         """Refuse a window's chain that is too slow, before its states are found."""
         window = self._states.window
         if window is not None:
-            line = structures.line(window.r, window.k)
-            a_step = 2 * line.states
-            least = a_step * min(trials, plans.rounds_to_settle(line.depth))
-            routes.check_work(least, bits, 2 * a_step * trials, trials)
+            line = Window(window.r, window.k, max(trials, window.k + 1))
+            line._check_work(Components.working(1 - self._states.hit), bits)
 
     def _lumped_chain(self, trials: int) -> MarkovChain:
         return replace(self._chain(trials), lumped=True)
@@ -288,7 +286,7 @@ class Wait(Distribution):
             return self._mean_visits.exact()
         for part in self.rule.parts:
             if isinstance(part, Within) and 2 < part.r < part.k:
-                check_window(part.states(), part.k)
+                check_visits(part.states(), part.k)
         return self._mean_visits.balls()
 
     def _moments_of_a_run(self, exact: bool) -> tuple[Number, Number]:

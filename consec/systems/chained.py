@@ -146,7 +146,8 @@ class Chained(CoherentSystem):
             rounds = self.n // structure.period
             a_round = 2 * structure.states
             least = a_round * min(rounds, plans.rounds_to_settle(structure.depth))
-            routes.check_work(least, bits, 3 * a_round * rounds, self.n)
+            states = structure.states // structure.period
+            routes.check_work(least, bits, 3 * a_round * rounds, self.n, states)
 
     def _certain(self, chances: Components | Dependence) -> bool | None:
         """Return whether it works, if that is certain."""

@@ -196,6 +196,9 @@ class Window(Chained):
         elif self._is_a_ring and self.n >= 2 * self.k:
             rings.check_it_settles(self.r, self.k, self.n, own, bits)
         super()._check_work(chances, bits)
+        is_a_long_line = not self.circular and 1 < self.r < self.k < self.n // 2
+        if is_a_long_line and isinstance(own, Components) and own.identical:
+            routes.check_window(self.r, self.k, self.n, own.q[0], bits)
 
     def _instead(self, chances: Components | Dependence) -> str:
         has_bounds = isinstance(chances, Components) and chances.identical

@@ -192,7 +192,7 @@ def test_a_chain_that_only_balls_could_finish_is_refused_before_a_step(monkeypat
 def test_a_wide_chain_that_floats_show_to_be_slow_gets_no_trial_in_balls(monkeypatch):
     monkeypatch.setattr(collatz_wielandt, "growth", None)
     with pytest.raises(ValueError, match=r"would not settle in the \d+ steps"):
-        Window(6, 20, 77190).reliability(q="0.66", digits=50)
+        Window(6, 20, 77190).reliability(q=Repeating(["0.66", "0.67"]), digits=50)
 
 
 def test_a_forecast_is_close_to_the_rounds_that_balls_take():
@@ -252,3 +252,25 @@ def test_a_very_long_rule_is_refused_before_its_states_are_found(monkeypatch, as
 def test_a_rule_is_as_deep_as_it_says(r, circular):
     structure = structures.window(r, 6, 100, circular)
     assert r - 1 <= structure.depth <= structure.automaton.depth
+
+
+@pytest.mark.parametrize(("r", "k"), [(2, 40), (3, 20), (5, 10), (19, 20)])
+@pytest.mark.parametrize("q", [fmpq(1, 10**5), fmpq(1, 200), fmpq(1, 10), fmpq(7, 10)])
+def test_a_window_takes_more_steps_to_settle_than_is_guessed(r, k, q):
+    guess = forecast.steps_of_a_window(r, k, forecast.rarity(r, k, q), 80)
+    chain, _ = structures.line(r, k).chain(10**9, Components.working(1 - q))
+    with working_precision(128):
+        weights = chain.weights(arb)
+        chances = chain.advance(chain.start(arb(1)), weights, guess - 1)
+        ratio = collatz_wielandt.growth(chances, chain.advance(chances, weights, 1))
+    assert not ratio.is_finite() or ratio.rel_accuracy_bits() < 80
+
+
+@pytest.mark.parametrize(
+    ("window", "q"),
+    [(Window(3, 500, 10**6), "1e-4"), (Window(2, 9000, 10**9), "1e-6")],
+)
+def test_a_long_window_that_would_settle_too_slowly_gets_no_trial(monkeypatch, window, q):
+    monkeypatch.setattr(Window, "_chain", None)
+    with pytest.raises(ValueError, match="the number of products"):
+        window.reliability(q=q)
