@@ -45,6 +45,8 @@ from consec.systems.windows import LONGEST_CHAINED_RUN, Window
 
 _PRECISION_FOR_ROUGH = 600
 _MANY_STATES = 1000
+# The cdf's next step may be as small as 1/m, which the compiled route must be able to see.
+_MOST_COMPILED_TRIALS = 10**18
 # A value, and a step of a chain, take at least as long as so many products of balls.
 _PRODUCTS_A_VALUE = 1500
 _PRODUCTS_A_STEP = 50
@@ -238,16 +240,18 @@ class Wait(Distribution):
             hit = self._states.hit
             waiting, ended = short_windows.chances(window.r, window.k, m, arb(1 - hit), arb(hit))
             return ended, waiting
-        # The cdf's next step may be as small as 1/m, which the compiled route must be able to see.
-        may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < 10**18
+        may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < _MOST_COMPILED_TRIALS
         ended, waiting = routes.final(self._lumped_chain(m), self._sides, exact, may_compile)
         return (ended, waiting) if exact else (arb(ended), arb(waiting))
 
     def _reaches(self, m: int, level: fmpq) -> bool:
         if m == MAX_SIZE and self._is_out_of_reach(level):
             return False
+        spare = m.bit_length()
+        if m >= _MOST_COMPILED_TRIALS:  # Balls lose as many bits again, over so many steps.
+            spare *= 2
         with _pointing_to_the_cdf(m):
-            return reaches(partial(self._pair, m), level, m.bit_length())
+            return reaches(partial(self._pair, m), level, spare)
 
     def _quantile(self, level: fmpq) -> int:
         if level:
