@@ -35,7 +35,6 @@ _ROUGHLY = 0.05
 _NEGLIGIBLE = 1e-14
 _VALUES_FOR_A_MEAN = 140
 _VALUES_FOR_A_QUANTILE = 20
-_VALUES_FOR_A_SLOPE = 2
 # So many rates of failure share one limit on work.
 _POINTS_OF_A_CURVE = 50
 _INSTEAD = "survival() needs only one value for each time, and may still answer"
@@ -109,7 +108,7 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
         return np.where(works > 1e-280, rate / works, np.nan)
 
     times = _times(t)
-    values = _VALUES_FOR_A_SLOPE * min(max(1, times.size), _POINTS_OF_A_CURVE)
+    values = min(max(1, times.size), _POINTS_OF_A_CURVE)
     curves = math.ceil(max(1, times.size) / _POINTS_OF_A_CURVE)
     with (
         metered("hazard", values, _INSTEAD, curves),

@@ -57,8 +57,7 @@ def _from_rough_values(system: Measurable, p: fmpq) -> float | None:
 
     @cache
     def pair(at: fmpq) -> list[arb]:
-        with one_value():
-            return [arb(chance) for chance in system.rough_pair(Components.working(at), False)]
+        return [arb(chance) for chance in system.rough_pair(Components.working(at), False)]
 
     def logarithm(at: fmpq) -> arb:
         return pair(at)[side].log()
@@ -93,17 +92,18 @@ def _from_a_tiny_step(system: Measurable, here: Components) -> float:
             return [arb(-1)]
         return [(more - fails if fails < works else works - less) / (works * step)]
 
-    with one_value():
-        slope = float(enclose_all(compute, 53, 128 + 2 * system.n.bit_length())[0])
+    slope = float(enclose_all(compute, 53, 128 + 2 * system.n.bit_length())[0])
     return slope if slope >= 0 else math.nan
 
 
 def relative_slope(system: Measurable, p: float, q: float) -> float:
     """Return (dR/dp)/R, or NaN if the system cannot work."""
     here = Components.of_float(min(p, q), q < p)
-    if system.has_rough_pairs:
-        with working_precision(_ROUGH_PRECISION):
-            slope = _from_rough_values(system, here.p[0])
-        if slope is not None:
-            return slope
-    return _from_a_tiny_step(system, here)
+    # A slope takes from two chances to ten, so the limit on a curve counts whole slopes.
+    with one_value():
+        if system.has_rough_pairs:
+            with working_precision(_ROUGH_PRECISION):
+                slope = _from_rough_values(system, here.p[0])
+            if slope is not None:
+                return slope
+        return _from_a_tiny_step(system, here)

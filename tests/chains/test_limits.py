@@ -28,6 +28,7 @@ from consec.exact import patience
 from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
 from consec.exact.precision import working_precision
+from consec.measures import slopes
 from consec.questions import wait_states
 from consec.rules import within, word
 
@@ -274,3 +275,12 @@ def test_a_long_window_that_would_settle_too_slowly_gets_no_trial(monkeypatch, w
     monkeypatch.setattr(Window, "_chain", None)
     with pytest.raises(ValueError, match="the number of products"):
         window.reliability(q=q)
+
+
+def test_a_hazard_whose_slopes_take_many_chances_is_refused_after_a_few_points(monkeypatch):
+    points = []
+    tiny_step = slopes._from_a_tiny_step
+    monkeypatch.setattr(slopes, "_from_a_tiny_step", lambda *x: points.append(0) or tiny_step(*x))
+    with pytest.raises(ValueError, match="hazard takes about 50 values"):
+        Network(10, 809884368).hazard(np.geomspace(0.01, 1000, 50), expon(scale=1000), links="0.44")
+    assert len(points) == 2
