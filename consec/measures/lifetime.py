@@ -31,6 +31,9 @@ _SMALLEST = 5e-324
 # The curve is integrated in pieces between about these chances of survival, as far as need be.
 _LEVELS = np.array([1 - 1e-12, 1 - 1e-4, 0.97, 0.5, 1e-3, 1e-17, 1e-30, 1e-60, 1e-120, 1e-250])
 _MOST_CUTS = 1000
+# These two are differences of the logarithm of time.
+_WIDE_PIECE = 10
+_END_OF_A_PIECE = 2
 _ROUGHLY = 0.05
 _NEGLIGIBLE = 1e-14
 _VALUES_FOR_A_MEAN = 140
@@ -226,6 +229,9 @@ def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> f
         if len(kinks) <= _MOST_CUTS:
             cuts = np.r_[cuts, kinks]
     cuts = np.unique(np.log(np.clip(cuts, first, marks[-1]) / median))
+    # A curve may be level for most of a wide piece, and turn sharply just before its end.
+    ends_of_wide_pieces = cuts[1:][np.diff(cuts) > _WIDE_PIECE]
+    cuts = np.unique(np.r_[cuts, ends_of_wide_pieces - _END_OF_A_PIECE])
 
     @_remembering
     def sum_of_pieces(shares: Floats) -> Floats:

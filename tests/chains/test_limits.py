@@ -28,7 +28,7 @@ from consec.exact import patience
 from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
 from consec.exact.precision import working_precision
-from consec.measures import slopes
+from consec.measures import lifetime, slopes
 from consec.questions import wait_states
 from consec.rules import within, word
 
@@ -284,3 +284,12 @@ def test_a_hazard_whose_slopes_take_many_chances_is_refused_after_a_few_points(m
     with pytest.raises(ValueError, match="hazard takes about 50 values"):
         Network(10, 809884368).hazard(np.geomspace(0.01, 1000, 50), expon(scale=1000), links="0.44")
     assert len(points) == 2
+
+
+def test_a_mean_life_whose_curve_turns_late_takes_no_more_values_than_expected(monkeypatch):
+    times = []
+    chance = lifetime._chance
+    monkeypatch.setattr(lifetime, "_chance", lambda *x: times.extend(x[2]) or chance(*x))
+    mean = Network(12, 8011).mttf(expon(scale=1000), links="0.66")
+    assert len(times) < 1.5 * lifetime._VALUES_FOR_A_MEAN
+    assert mean == pytest.approx(566.947214197149, rel=1e-9)  # By seven times as many values.
