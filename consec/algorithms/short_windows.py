@@ -56,7 +56,7 @@ def _log_of(works: arb, fails: arb) -> arb:
     return (-fails).log1p() if fails < works else works.log()
 
 
-def _first_failure(r: int, k: int, p: arb, q: arb) -> tuple[arb, arb, arb]:
+def first_failure(r: int, k: int, p: arb, q: arb) -> tuple[arb, arb, arb]:
     """Return f, the chance that a line first fails at component 2k; and log R(2k-1), log R(2k)."""
     shorter = chances(r, k, 2 * k - 1, p, q)
     longer = chances(r, k, 2 * k, p, q)
@@ -69,7 +69,7 @@ def log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
 
     R(2k) / (1 + f / (R(2k-1) R(2k)))^(n-2k) <= R(n) <= R(2k) (1 - f)^(n-2k).
     """
-    f, log_shorter, log_longer = _first_failure(r, k, p, q)
+    f, log_shorter, log_longer = first_failure(r, k, p, q)
     lower = log_longer - (n - 2 * k) * (f / (log_shorter + log_longer).exp()).log1p()
     upper = log_longer + (n - 2 * k) * (-f).log1p()
     return lower, upper
@@ -122,7 +122,7 @@ def ring_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
     one_window = chances(r, k, k, p, q)[1]
     if n < 2 * k or not n * one_window < 0.01:
         return by_its_line
-    f, _, _ = _first_failure(r, k, p, q)
+    f, _, _ = first_failure(r, k, p, q)
     # Count the failed windows that follow k sound ones, by Bonferroni's inequalities.
     pairs = n * k * one_window**2 + (n * f) ** 2 / 2
     # A ring fails with no such window only if one of every k neighbouring windows has failed.

@@ -68,12 +68,11 @@ def may_settle(chain: MarkovChain, goal_bits: int, rounds: int) -> bool:
 def rarity(r: int, k: int, q: fmpq) -> float:
     """Return the bits by which it is unlikely that a long line fails in its next k components."""
     with working_precision(128):
-        p = arb(1 - q)
-        shorter = short_windows.chances(r, k, 2 * k - 1, p, arb(q))
-        longer = short_windows.chances(r, k, 2 * k, p, arb(q))
-        if not longer[1] < 0.5:
+        f, log_shorter, log_longer = short_windows.first_failure(r, k, arb(1 - q), arb(q))
+        if not log_longer.exp() > 0.5:
             return 0
-        return max(0, -float((k * (longer[1] - shorter[1]) / shorter[0]).log_base(2)))
+        failing_soon = k * f / log_shorter.exp()
+        return max(0, -float(failing_soon.log_base(2)))
 
 
 def steps_of_a_window(r: int, k: int, rarity: float, goal_bits: int) -> int:

@@ -122,7 +122,7 @@ class Wait(Distribution):
         window = self._states.window
         if window is not None:
             line = Window(window.r, window.k, max(trials, window.k + 1))
-            line._check_work(Components.working(1 - self._states.hit), bits)
+            line._check_work(self._states.components, bits)
 
     def _lumped_chain(self, trials: int) -> MarkovChain:
         return replace(self._chain(trials), lumped=True)
@@ -169,8 +169,7 @@ class Wait(Distribution):
         if window is None or window.states() < _MANY_STATES:
             return None
         line = Window(window.r, window.k, m)
-        components = Components.working(1 - self._states.hit)
-        request = Request(side.opposite, components, bits, exact=False)
+        request = Request(side.opposite, self._states.components, bits, exact=False)
         found = line._by_closed_form(request)
         return line._by_enclosure(request) if found is None else found
 
@@ -228,7 +227,7 @@ class Wait(Distribution):
         window = self._states.window
         if window is None or window.r < window.k:
             return None
-        return window.k, Components.working(1 - self._states.hit)
+        return window.k, self._states.components
 
     def _pair(self, m: int, exact: bool) -> tuple[Number, Number]:
         if self._as_a_line is not None:

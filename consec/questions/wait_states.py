@@ -10,6 +10,7 @@ from flint import fmpq
 from consec.chains import structures
 from consec.chains.automaton import MAX_STATES, SINK, Automaton, Indices, check_bits, explore
 from consec.chains.imbedding import FAILED, WORKING
+from consec.exact.chances import Components
 from consec.exact.inputs import refuse_past
 from consec.rules import Rule, Within, Word
 
@@ -78,6 +79,11 @@ class WaitStates:
         """The chance of an outcome that the rule's first part mentions."""
         hits = self.rule.parts[0].outcomes
         return sum((chance for each, chance in self.chances.items() if each in hits), fmpq(0))
+
+    @cached_property
+    def components(self) -> Components:
+        """The trials as the components of a line, in which a hit is a failure."""
+        return Components.working(1 - self.hit)
 
     @cached_property
     def automaton(self) -> Automaton:

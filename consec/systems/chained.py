@@ -63,7 +63,7 @@ Pair = tuple[Number, Number]
 Enclosure = Callable[[], Pair | None]
 
 
-def _in_kind(pair: Pair, kind: str) -> Pair:
+def in_kind(pair: Pair, kind: str) -> Pair:
     """Turn an F system's (R, U) into that of the system of this kind."""
     return pair if kind == "F" else (pair[1], pair[0])
 
@@ -165,7 +165,7 @@ class Chained(CoherentSystem):
             return number(int(works)), number(int(not works))
         own = self._of_the_f_system(chances)
         pair = self._closed_form(own, exact) if isinstance(own, Components) else None
-        return None if pair is None else _in_kind(pair, self.kind)
+        return None if pair is None else in_kind(pair, self.kind)
 
     def _enclosed(
         self, chances: Components | Dependence, sides: Sequence[Side], bits: int
@@ -175,7 +175,7 @@ class Chained(CoherentSystem):
         for enclosure in self._enclosures(own) if isinstance(own, Components) else ():
             pair = enclosure()
             if pair is not None:
-                pair = _in_kind(pair, self.kind)
+                pair = in_kind(pair, self.kind)
                 if all(is_narrow(pair[side], bits) for side in sides):
                     return pair
         return None
@@ -192,7 +192,7 @@ class Chained(CoherentSystem):
         pair = self._by_a_smaller_chain(own, own_sides, bits + traces.SPARE_BITS)
         if pair is None or not all(is_narrow(pair[side], bits) for side in own_sides):
             return None
-        return _in_kind(pair, self.kind)
+        return in_kind(pair, self.kind)
 
     def _side(self, request: Request, exact: bool) -> Number:
         """Return a request's chance again, as a rational or at the working precision."""
@@ -292,7 +292,7 @@ class Chained(CoherentSystem):
         def both(final: Vector) -> Vector:
             return vector([structure.chance(side, final) for side in Side])
 
-        works, fails = _in_kind(routes.final(chain, both, exact, quick), self.kind)
+        works, fails = in_kind(routes.final(chain, both, exact, quick), self.kind)
         return (works, fails) if exact else dispatch.settle(works, fails)
 
     def rough_pair(self, components: Components | Dependence, exact: bool) -> Pair:
@@ -326,7 +326,7 @@ class Chained(CoherentSystem):
     def _both(self, final: Vector) -> Pair:
         """Return (R, U) from the final chances of independent components."""
         works, fails = (self._structure().chance(side, final) for side in Side)
-        return _in_kind((works, fails), self.kind)
+        return in_kind((works, fails), self.kind)
 
     def _sweep_by_stepping(self, rows: Floats, is_q: bool) -> tuple[Floats, Floats]:
         chain, _ = self._chain(_ANY_CHANCES)

@@ -32,7 +32,7 @@ from consec.exact.precision import (
 )
 from consec.exact.sides import Side
 from consec.rules import check_window, window_states
-from consec.systems.chained import Chained, Enclosure, Pair
+from consec.systems.chained import Chained, Enclosure, Pair, in_kind
 from consec.systems.coherent import Request, Route
 from consec.systems.from_definition import States, few_enough
 
@@ -163,8 +163,8 @@ class Window(Chained):
         runs = self._dependent_runs(components)
         if runs is None or exact:
             return super().pair(components, exact, quick)
-        works, fails = dispatch.settle(*dependent.enclose(runs, Side.RELIABILITY))
-        return (works, fails) if self.kind == "F" else (fails, works)
+        of_the_f_system = dispatch.settle(*dependent.enclose(runs, Side.RELIABILITY))
+        return in_kind(of_the_f_system, self.kind)
 
     def _by_stretches(self, request: Request) -> Result | None:
         """Return U = 1 if separate stretches of its line show that it has almost surely failed."""
