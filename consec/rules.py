@@ -29,13 +29,12 @@ def window_step(r: int, k: int) -> Callable[[int, int, int], int | None]:
 
     def step(recent: int, hit: int, _: int) -> int | None:
         recent = 2 * recent + hit
-        needed = r - recent.bit_count()
-        if needed == 0:
+        if recent.bit_count() == r:
             return None
-        # Drop the oldest hit while even hits from now on would come too late for it.
-        while recent and recent.bit_length() + needed > k:
-            recent -= 1 << (recent.bit_length() - 1)
-            needed += 1
+        misses = (1 << recent.bit_length()) - 1 - recent
+        # A window has room for k - r misses. With one more, the hits before the oldest are lost.
+        if misses.bit_count() > k - r:
+            recent %= 1 << misses.bit_length()
         return recent
 
     return run_step if r == k else step

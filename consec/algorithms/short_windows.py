@@ -4,24 +4,59 @@ An F system fails when r of k neighbours have failed. Nothing here has states, s
 docs/accuracy.md derives it all, under "Windows of any size".
 """
 
+from functools import lru_cache
 from itertools import accumulate
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
-from consec.exact.precision import Number
+from consec.exact.patience import spend
+from consec.exact.precision import Number, working_precision
 
-MAX_K = 10**5
+# The work grows with r, and not with k.
+MAX_R = 10**5
 # A logarithm further out than this is too costly to take the exponential of.
 _FAR = 10**200
+# Finding a binomial term, and adding it to its sums, take as long as so many products of balls.
+_PRODUCTS_A_TERM = 5
+# Bounds that agree to less than half of so many bits are apart for another reason than rounding.
+_AMPLE_PRECISION = 512
 
 
-def _binomial(trials: int, p: Number, q: Number) -> list[Number]:
-    """Return the chances of 0, 1, ... failures, for 0 < p < 1."""
-    chances = [p**trials]
+def _falling_tail(trials: int, most: int, odds: arb) -> arb:
+    """Return the chance of more than `most` failures, over that of `most`. Its terms must fall."""
+    negligible = odds / (most + 1) / trials * arb(2) ** -ctx.prec
+    term = arb(1)
+    tail = arb(0)
+    failures = most
+    while failures < trials and not term < negligible:
+        term *= odds * (trials - failures) / (failures + 1)
+        tail += term
+        failures += 1
+    spend(_PRODUCTS_A_TERM * (failures - most))
+    left_out = (trials - failures) * term
+    return tail + arb(0).union(left_out)
+
+
+def _none_fail(trials: int, p: Number, q: Number) -> Number:
+    """Return p^trials. Where p is near 1, its ball has lost digits that q still has."""
+    if isinstance(q, arb) and q < p:
+        return (trials * (-q).log1p()).exp()
+    return p**trials
+
+
+def _binomial(trials: int, most: int, p: Number, q: Number) -> list[Number]:
+    """Return the chances of 0, 1, ... `most` failures, and last of any more; for 0 < p < 1."""
+    spend(_PRODUCTS_A_TERM * min(trials, most))
+    chances = [_none_fail(trials, p, q)]
     odds = q / p
-    for failures in range(trials):
+    for failures in range(min(trials, most)):
         chances.append(chances[-1] * odds * (trials - failures) / (failures + 1))
-    return chances
+    if trials <= most:
+        return chances
+    if isinstance(odds, arb) and odds * (trials - most) < most + 1:
+        return [*chances, chances[-1] * _falling_tail(trials, most, odds)]
+    # The next term is as great as any of these, so little cancels.
+    return [*chances, 1 - sum(chances)]
 
 
 def chances(r: int, k: int, n: int, p: Number, q: Number) -> tuple[Number, Number]:
@@ -34,8 +69,8 @@ def chances(r: int, k: int, n: int, p: Number, q: Number) -> tuple[Number, Numbe
     (93/512, 419/512)
     """
     j = max(0, n - k)
-    in_the_middle = _binomial(n - 2 * j, p, q)
-    in_an_end = _binomial(j, p, q)
+    in_the_middle = _binomial(n - 2 * j, r, p, q)
+    in_an_end = _binomial(j, r, p, q)
     at_most = list(accumulate(in_an_end))
     at_least = list(accumulate(reversed(in_an_end)))[::-1]
     summed = [0, *accumulate(at_most)]
@@ -73,6 +108,21 @@ def log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
     lower = log_longer - (n - 2 * k) * (f / (log_shorter + log_longer).exp()).log1p()
     upper = log_longer + (n - 2 * k) * (-f).log1p()
     return lower, upper
+
+
+def wait_sums(r: int, k: int, p: arb, q: arb) -> tuple[arb, arb]:
+    """Enclose the sums of R(n) and of (n+1) R(n) over n >= 0. They are narrow if failure is rare.
+
+    With the rates of `log_bounds`, R(n) lies between two geometric sequences from n = 0 on.
+    """
+    f, log_shorter, log_longer = first_failure(r, k, p, q)
+    least_first = log_longer.exp()
+    greatest_first = (-2 * k * (-f).log1p()).exp()
+    least_scale = 1 + (log_shorter + log_longer).exp() / f
+    greatest_scale = 1 / f
+    plain = (least_first * least_scale).union(greatest_first * greatest_scale)
+    weighted = (least_first * least_scale**2).union(greatest_first * greatest_scale**2)
+    return plain, weighted
 
 
 def between(log_lower: arb, log_upper: arb) -> tuple[arb, arb]:
@@ -131,3 +181,23 @@ def ring_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
     if by_its_line[1].rad() < fails.rad():
         return by_its_line
     return 1 - fails, fails
+
+
+@lru_cache(maxsize=4)
+def _enclosure(r: int, k: int, n: int, q: fmpq, circular: bool, precision: int) -> tuple[arb, arb]:
+    with working_precision(precision + min(k, n).bit_length()):  # These cancel in `first_failure`.
+        if circular:
+            return ring_enclosure(r, k, n, arb(1 - q), arb(q))
+        return line_enclosure(r, k, n, arb(1 - q), arb(q))
+
+
+def enclosure(r: int, k: int, n: int, q: fmpq, circular: bool) -> tuple[arb, arb]:
+    """Return balls for (R, U), at the working precision unless the bounds are too far apart for it.
+
+    One value may ask for them several times, so the last few are kept.
+    """
+    ample = _AMPLE_PRECISION + 2 * n.bit_length()
+    pair = _enclosure(r, k, n, q, circular, min(ctx.prec, ample))
+    if all(side.rel_accuracy_bits() < _AMPLE_PRECISION // 2 for side in pair):
+        return pair
+    return _enclosure(r, k, n, q, circular, ctx.prec)

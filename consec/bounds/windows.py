@@ -104,6 +104,6 @@ class WindowCase(Case):
 
 def window_bounds(case: WindowCase, dual: bool) -> dict[str, Bound]:
     """Return the two bounds by name. If `dual`, they are those of the G system."""
-    refuse_past(short_windows.MAX_K, min(case.k, case.n), "for bounds, k", "use simulate")
+    refuse_past(short_windows.MAX_R, min(case.r, case.n), "for bounds, r", "choose a smaller one")
     bounds = (bound_of(case, formula, dual) for formula in case.formulas)
     return {bound.name: bound for bound in bounds}

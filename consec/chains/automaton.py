@@ -121,41 +121,48 @@ class Automaton:
 
 
 def explore(
-    starts: Iterable[tuple[int, Hashable]], step: Step, outcomes: int, period: int = 1
+    starts: Iterable[tuple[int, Hashable]],
+    step: Step,
+    outcomes: int,
+    period: int = 1,
+    length: Callable[[State], int] | None = None,
 ) -> Automaton:
     """Find every state that can be reached from `starts`, each a (phase, state), breadth first.
 
-    The phase counts steps modulo `period`. The first start gets the number 0.
+    The phase counts steps modulo `period`. The first start gets the number 0. Python's hash of a
+    whole number repeats every 61 bits, so long states are told apart faster by their `length`.
 
     >>> explore([(0, 0)], lambda run, fails, _: None if run + fails == 2 else fails, 2).tables
     [array([[ 0,  1],
            [ 0, -1]])]
     """
     numbers: list[dict[Hashable, int]] = [{} for _ in range(period)]
+    states: list[list[State]] = [[] for _ in range(period)]
     tables: list[list[int]] = [[] for _ in range(period)]
-    queue = [(phase, state, 0) for phase, state in dict.fromkeys(starts)]
-    for phase, state, _ in queue:
-        numbers[phase][state] = len(numbers[phase])
-    each_outcome = range(outcomes)
+    queue: list[tuple[int, State, int]] = []
+
+    def number_of(phase: int, state: State, depth: int) -> int:
+        new_number = len(states[phase])
+        key = state if length is None else (state, length(state))
+        number = numbers[phase].setdefault(key, new_number)
+        if number == new_number:
+            states[phase].append(state)
+            queue.append((phase, state, depth))
+        return number
+
+    for phase, state in starts:
+        number_of(phase, state, 0)
     for phase, state, depth in queue:  # The queue grows as it is read.
         next_phase = (phase + 1) % period
-        known = numbers[next_phase]
-        table = tables[phase]
-        for outcome in each_outcome:
+        for outcome in range(outcomes):
             reached = step(state, outcome, phase)
-            if reached is None:
-                table.append(SINK)
-                continue
-            new_number = len(known)
-            number = known.setdefault(reached, new_number)
-            table.append(number)
-            if number == new_number:
-                queue.append((next_phase, reached, depth + 1))
-                if len(queue) > MAX_STATES:
-                    check_states(len(queue), "the number of states found so far")
+            number = SINK if reached is None else number_of(next_phase, reached, depth + 1)
+            tables[phase].append(number)
+        if len(queue) > MAX_STATES:
+            check_states(len(queue), "the number of states found so far")
     arrays = [np.array(table, dtype=np.intp).reshape(-1, outcomes) for table in tables]
     greatest_depth = queue[-1][2] if queue else 0
-    return Automaton([list(known) for known in numbers], arrays, greatest_depth)
+    return Automaton(states, arrays, greatest_depth)
 
 
 def distinct(codes: Codes) -> Codes:

@@ -207,10 +207,12 @@ def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vec
         after = run.advance(chain.period)
         left = chain.rounds - done
         ratio = _growth(run, before, after)
+        if ratio.is_zero():  # All is in the sink, where it stays.
+            return as_balls(chain, run.advance(chain.steps % chain.period), run.error())
         is_even = _is_as_even_as_can_be(run, ratio)
         if _spread(ratio) < (goal * _NEAR_ENOUGH if is_even else goal) and left > 4:
             return _extrapolated(run, before, ratio, left + 1)
-        if ratio.is_zero() or (is_even and left > 5 * SPEED_UP):
+        if is_even and left > 5 * SPEED_UP:
             final = _finished_in_balls(chain, vector(balls(after)), run.done, bits)
             return np.asarray(final * arb(1, run.error()))
         if progress.is_hopeless(ratio, done):

@@ -11,7 +11,8 @@ from flint import arb, fmpq
 
 from consec.algorithms import short_windows
 from consec.chains.markov_chain import MarkovChain
-from consec.exact.precision import working_precision
+from consec.exact.chances import Components, Dependence
+from consec.exact.precision import log, working_precision
 
 # Floats show the ratios agree to about so many bits.
 _BITS_IN_FLOATS = 43
@@ -75,8 +76,24 @@ def rarity(r: int, k: int, q: fmpq) -> float:
         return max(0, -float(failing_soon.log_base(2)))
 
 
+def likely_rarity(r: int, k: int, chances: Components | Dependence) -> float:
+    """Return `rarity` for the identical components that a line settles like; or else too much."""
+    if isinstance(chances, Components):
+        period = len(chances.q)
+        # If the weakest components alone cannot make it fail, the mean says little.
+        q = sum(chances.q, fmpq(0)) / period if r * period <= k else min(chances.q)
+        return rarity(r, k, q) if 0 < q < 1 else math.inf
+    after_working, after_failed, _ = chances.failing
+    if after_working == 0 or after_failed == 1:
+        return math.inf
+    in_the_long_run = after_working / (after_working + 1 - after_failed)
+    # Failures that go on end the line whatever came before, which also makes it forget.
+    persistence = -log(1 - after_failed) / math.log(2)
+    return max(rarity(r, k, in_the_long_run), persistence)
+
+
 def steps_of_a_window(r: int, k: int, rarity: float, goal_bits: int) -> int:
-    """Return rather fewer steps than a line of identical components takes to settle."""
+    """Return rather fewer steps than a line of this rarity takes to settle."""
     share = _LEAST_SHARE + (1 - _LEAST_SHARE) * (r - 1) / k
     windows = 1 + goal_bits / (_BITS_A_WINDOW + share * rarity)
     return int(_CAUTION * windows * k)

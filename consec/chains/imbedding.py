@@ -44,7 +44,8 @@ class Structure:
         period: The phase counts the components modulo this, as the column of a grid does.
         closes: Whether a system that ends in a live state works. Left out, it does.
         depth: Some state takes at least so many steps to reach.
-        bits: The length of a state, if that may be great.
+        bits: The length of a state, if it is a whole number that may be long.
+        settles: Whether its chain may settle. That of a count only climbs, and never does.
     """
 
     start: Hashable
@@ -54,6 +55,7 @@ class Structure:
     closes: Callable[[State], bool] | None = None
     depth: int = 0
     bits: int = 0
+    settles: bool = True
 
     def check_size(self) -> None:
         """Refuse too many states."""
@@ -64,7 +66,8 @@ class Structure:
         """Its states and moves."""
         self.check_size()
         check_bits(self.states, self.bits)
-        return explore([(0, self.start)], self.step, 2, self.period)
+        length = int.bit_length if self.bits else None
+        return explore([(0, self.start)], self.step, 2, self.period, length)
 
     @cached_property
     def works(self) -> NDArray[np.bool_]:
@@ -89,8 +92,8 @@ class Structure:
             tables = [[chance for q in chances.failing for chance in (1 - q, q)]]
             layers = structure.automaton.layers_by(lambda codes: 2 * _last_outcome(codes))
         ends_well = None if self.closes is None else structure.works
-        chain = MarkovChain(layers, tables, n, structure.automaton.depth, True, ends_well)
-        return chain, structure
+        depth = structure.automaton.depth if self.settles else n
+        return MarkovChain(layers, tables, n, depth, True, ends_well), structure
 
     def chance(self, side: Side, final: Vector) -> Number:
         """Return R or U from the final chances, which may have been lumped."""

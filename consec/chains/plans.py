@@ -17,6 +17,8 @@ from consec.exact.patience import MAX_PRODUCTS, OVERRUN, SPEED_UP, TRIAL_SHARE, 
 _FEWEST_ROUNDS = 100
 # Its rate of settling shows only after this many times those.
 _TRIAL_OF_REACHING = 1.5
+# A long trial is work already done, and shows the rate well, so the chain may then take longer.
+_GRACE_AFTER_A_LONG_TRIAL = 1.25
 # The kernel's numbers have this many bits, less those that its roundings cost.
 _KERNEL_BITS = 101
 # It is used only if it comes within this many bits of its aim.
@@ -131,6 +133,11 @@ def least_work(chain: MarkovChain) -> float:
     return in_balls(chain).least
 
 
+def may_be_squared(states: int) -> bool:
+    """Whether the matrix of a chain with one level would fit in memory."""
+    return states**2 <= _MOST_ENTRIES
+
+
 def kernel_squaring(chain: MarkovChain, bits: int) -> float:
     """Return the products in squaring a chain in the kernel, or infinity if that cannot serve."""
     roundings = (chain.rounds + 1) * (chain.period * chain.roundings_a_step + chain.size)
@@ -166,6 +173,8 @@ class Progress:
         self.goal_bits = goal_bits
         reaching = _TRIAL_OF_REACHING * _rounds_to_reach(chain)
         self.first_to_judge = max(plan.hopeful_rounds * TRIAL_SHARE, reaching)
+        grace = _GRACE_AFTER_A_LONG_TRIAL if plan.has_a_long_trial else 1
+        self.deadline = grace * plan.hopeful_rounds
         self.has_passed = plan.steps_through
         self.history: list[tuple[int, float]] = []
 
@@ -181,7 +190,7 @@ class Progress:
             return False
         then, bits_then = min(self.history, key=lambda past: abs(past[0] - done / 2))
         rate = (bits - bits_then + 1) / max(1, done - then)
-        if bits + rate * (self.plan.hopeful_rounds - done) < self.goal_bits:
+        if bits + rate * (self.deadline - done) < self.goal_bits:
             return True
         # If giving up would mean a refusal, it must come now or not at all.
         self.has_passed = not self.plan.is_sure

@@ -13,6 +13,7 @@ from consec.chains.markov_chain import MarkovChain, Vector
 from consec.chains.plans import Plan, Unsettled
 from consec.chains.rounding import MARGIN as MARGIN
 from consec.chains.rounding import rounded_ball
+from consec.exact.chances import Components, Dependence
 from consec.exact.inputs import refuse_past
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, power_of_ten, to_wait
 from consec.exact.precision import (
@@ -109,8 +110,8 @@ def check_work(least: float, bits: int, sure: float, steps: int = 0, states: int
         refuse_past(allowed, least, "the number of products", advice)
 
 
-def check_window(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
-    """Refuse a line of identical components before it is built, if it would settle too slowly."""
+def check_window(r: int, k: int, n: int, chances: Components | Dependence, bits: int) -> None:
+    """Refuse a window on a line before it is built, if it would settle too slowly."""
     states = window_states(r, k)
     a_step = 2 * states
     goal_bits = ctx.prec if bits == EVERY_BIT else bits + _KERNEL_MARGIN + n.bit_length()
@@ -118,7 +119,8 @@ def check_window(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
         goal_bits = min(goal_bits, MAX_COMPILED_BITS + _KERNEL_MARGIN)
     at_worst = min(n, forecast.steps_of_a_window(r, k, 0, goal_bits))
     if a_step * at_worst > MAX_PRODUCTS * patience():
-        steps = min(n, forecast.steps_of_a_window(r, k, forecast.rarity(r, k, q), goal_bits))
+        rarity = forecast.likely_rarity(r, k, chances)
+        steps = min(n, forecast.steps_of_a_window(r, k, rarity, goal_bits))
         check_work(a_step * steps, bits, 3 * a_step * n, n, states)
 
 

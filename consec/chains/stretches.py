@@ -5,6 +5,7 @@ from functools import partial
 
 from flint import arb
 
+from consec.algorithms import short_windows
 from consec.chains import routes, structures
 from consec.exact.chances import Components, Dependence
 from consec.exact.sides import Side
@@ -22,8 +23,16 @@ def _reliability(r: int, k: int, length: int, chances: Components | Dependence) 
     return arb(routes.final(chain, value, False, may_compile=True))
 
 
-def at_most(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
-    """Return an exact number that R does not exceed, on a line or a ring. It may be just 1."""
+def _by_the_least_chance(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
+    """Whatever came before it, each component fails with at least the least of the chances."""
+    least = min(chances.failing if isinstance(chances, Dependence) else chances.q)
+    if not 0 < least < 1 or r > short_windows.MAX_R:
+        return arb(1)
+    works, _ = short_windows.enclosure(r, k, n, least, circular=False)
+    return works.upper() if works < 1 else arb(1)
+
+
+def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
     period = 1 if isinstance(chances, Dependence) else len(chances.p)
     length = (_WINDOWS_IN_A_STRETCH * k + period - 1) // period * period
     if n < _FEWEST_STRETCHES * length or 2 * window_states(r, k) * length > _MOST_PRODUCTS:
@@ -35,3 +44,8 @@ def at_most(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
         best = max(_reliability(r, k, length, each).upper() for each in starts)
         return (best.min(1) ** (n // length)).upper()
     return arb(1)
+
+
+def at_most(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
+    """Return an exact number that R does not exceed, on a line or a ring. It may be just 1."""
+    return _by_the_least_chance(r, k, n, chances).min(_by_stretches(r, k, n, chances)).upper()

@@ -124,7 +124,7 @@ def count(r: int) -> Structure:
     def step(failures: int, outcome: int, _: int) -> int | None:
         return None if failures + outcome == r else failures + outcome
 
-    return Structure(0, step, r)
+    return Structure(0, step, r, settles=r == 1)
 
 
 # The failures in all, the fewest in any gap so far, and the first and the latest gap-1 outcomes.
@@ -159,8 +159,8 @@ def short_ring(r: int, gap: int) -> Structure:
         across = [sum(join[i : i + gap]) for i in range(len(join) - gap + 1)]
         return total - min([fewest, *across]) < r
 
-    states = 4 ** min(gap - 1, 50) * (r + gap) * (gap + 2) // 3
-    return Structure((0, gap, (), ()), step, states, closes=closes)
+    states = max(2 * r, 4 ** min(gap - 1, 50) * (r + gap) * (gap + 2) // 3)
+    return Structure((0, gap, (), ()), step, states, closes=closes, settles=False)
 
 
 def window(r: int, k: int, n: int, circular: bool) -> Structure:
@@ -199,6 +199,7 @@ def either_run(k: int, circular: bool) -> Structure:
     return Structure((WORKING, 0, None), step, 2 * k)
 
 
+@lru_cache(maxsize=8)
 def grid_states(tall: int, wide: int, width: int) -> int:
     """Return about how many states `grid` has; it stops counting once they are far too many.
 

@@ -13,7 +13,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms import short_windows
 from consec.algorithms.markov import times_power
-from consec.chains import plans, routes, structures
+from consec.chains import forecast, plans, routes, structures
 from consec.chains.automaton import MAX_STATES, SINK, Indices
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Floats
@@ -168,6 +168,13 @@ def _is_likely_to_renew(r: int, k: int, n: int, q: fmpq, goal: arb) -> bool:
     return size <= _MOST_STATES and bool(_rest_by_renewal(r, k, n, q, root) < goal)
 
 
+def _may_settle(r: int, k: int, q: fmpq, bits: int) -> bool:
+    """Guess whether the line would settle within the kernel's limit, before it is built."""
+    size = window_states(r, k)
+    steps = forecast.steps_of_a_window(r, k, forecast.rarity(r, k, q), bits)
+    return r == k or 2 * size * steps <= MAX_PRODUCTS * plans.speed_up(size) * patience()
+
+
 def by_dominant_root(
     r: int, k: int, n: int, q: fmpq, bits: int, allowed: float = MAX_PRODUCTS
 ) -> arb | None:
@@ -182,9 +189,11 @@ def by_dominant_root(
         # The root may then be found in vain, so it gets no more than a trial.
         on_trial = 2 * TRIAL_SHARE * MAX_PRODUCTS * SPEED_UP * patience() / (2 * size)
         most_rounds = min(most_rounds, int(on_trial))
+    wanted = bits + n.bit_length()
+    if not _may_settle(r, k, q, min(wanted, _ROUGH_ROOT_BITS)):
+        return None
     chain = _line_chain(r, k, n, q)
     endless = replace(chain, steps=10**18)
-    wanted = bits + n.bit_length()
     # Many digits of the root are costly, so they wait until it is known to dominate.
     with working_precision(min(ctx.prec, _ROUGH_ROOT_BITS + 64)):
         root = routes.perron_root(endless, most_rounds, min(wanted, _ROUGH_ROOT_BITS))

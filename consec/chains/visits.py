@@ -18,7 +18,7 @@ _FEW_STATES = 2000
 _STEPS_A_TRIAL = 70
 
 
-def _bits_wanted() -> int:
+def bits_wanted() -> int:
     """Return the bits of a moment that is first tried at this working precision."""
     return ctx.prec - 96
 
@@ -26,7 +26,7 @@ def _bits_wanted() -> int:
 def check_visits(states: int, k: int) -> None:
     """Refuse a wide window's visits before its states are found."""
     if states > elimination.MAX_PRODUCTS // 10:  # Fewer are soon found, and may be eliminated.
-        routes.check_work(2 * states * _STEPS_A_TRIAL * k, _bits_wanted(), sure=math.inf)
+        routes.check_work(2 * states * _STEPS_A_TRIAL * k, bits_wanted(), sure=math.inf)
 
 
 class Visits:
@@ -64,7 +64,7 @@ class Visits:
         """Return them as balls. At a low working precision these may be rough."""
         # Elimination suits states that stand nearly in a row, as a run's or a word's do.
         is_bushy = self.chain.size > max(_FEW_STATES, 10 * self.chain.depth)
-        if is_bushy and routes.can_compile(_bits_wanted()) and self._by_the_kernel is not None:
+        if is_bushy and routes.can_compile(bits_wanted()) and self._by_the_kernel is not None:
             return self._by_the_kernel
         found = elimination.visits(self.table, [arb(chance) for chance in self.chances])
         if found is not None:

@@ -5,7 +5,7 @@ on every machine.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -26,7 +26,12 @@ OVERRUN = 1.5
 _MOST_PATIENCE = 1000
 # One of many values shares the limit with only so many, since some are far harder than others.
 _MOST_SHARERS = 4
-_MOST_OVERRUN_OF_MANY = 1.75
+# A question that takes many values gets its verdict before it has had this share of the limit.
+_SHARE_FOR_A_VERDICT = 1 / 4
+# After that it is given up only if what is still to do comes to so many times the limit.
+_HOPELESS = 4
+
+Average = Callable[[list[float]], float]
 
 
 def _users_factor() -> float:
@@ -102,45 +107,80 @@ class TooManyValues(ValueError):
 
 @dataclass
 class _Meter:
-    """The work of a question that takes about `expected` values, one after another."""
+    """The work of a question that takes about `expected` values, one after another.
+
+    Attributes:
+        average: Gives the likely work of a value to come, from those so far.
+        costs: The work of each value so far.
+        before_this_value: What had been spent when the latest value began.
+    """
 
     question: str
     expected: int
     instead: str
     limit: int
+    average: Average
     costs: list[float] = field(default_factory=list)
     spent: float = 0
+    before_this_value: float = 0
+    has_passed: bool = False
 
-    def check(self) -> None:
-        """Refuse another value, if those so far show that the rest would take too long."""
+    def _known_costs(self) -> list[float]:
+        """Return the costs of the values so far, or else of what is done of the first."""
+        return self.costs or [self.spent - self.before_this_value]
+
+    def _refuse_past(self, times_the_limit: float) -> None:
+        # A question that has outrun its values may take as many more again.
+        left = max(1, abs(self.expected - len(self.costs)))
+        still_to_do = left * self.average(self._known_costs())
         allowed = self.limit * _users_factor()
-        if self.spent < TRIAL_SHARE * allowed or len(self.costs) < 2:
-            return
-        left = max(1, self.expected - len(self.costs))
-        foreseen = self.spent + left * median(self.costs)
-        is_on_trial = len(self.costs) == 2 or self.spent < 2 * TRIAL_SHARE * allowed
-        if foreseen > (allowed if is_on_trial else _MOST_OVERRUN_OF_MANY * allowed):
+        if still_to_do > times_the_limit * allowed:
+            foreseen = self.spent + still_to_do
             raise TooManyValues(
-                f"{self.question} takes about {max(self.expected, len(self.costs))} values, which "
-                f"here is {int(foreseen):,} products, past the limit of {int(allowed):,}; "
+                f"{self.question} takes about {len(self.costs) + left} values, which here is "
+                f"{int(foreseen):,} products, past the limit of {int(allowed):,}; "
                 f"{_to_wait(2 * foreseen / self.limit)}. {self.instead}"
             )
+
+    def check(self) -> None:
+        """Refuse to go on, if the values so far show that the rest would take too long."""
+        if self.has_passed:
+            self._refuse_past(_HOPELESS)
+            return
+        # However many times the question is asked at once, its verdict is as prompt.
+        share_spent = self.spent / (MAX_PRODUCTS * _users_factor())
+        share_of_a_value = max(self._known_costs()) / (MAX_PRODUCTS * _users_factor())
+        is_last_chance = share_spent + share_of_a_value > _SHARE_FOR_A_VERDICT
+        has_had_a_trial = share_spent >= TRIAL_SHARE and len(self.costs) >= 2
+        if is_last_chance or has_had_a_trial:
+            self._refuse_past(1)
+        self.has_passed = is_last_chance
 
 
 _METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 
 
 @contextmanager
-def metered(question: str, expected: int, instead: str, times: int = 1) -> Iterator[None]:
+def metered(
+    question: str, expected: int, instead: str, times: int = 1, average: Average = median
+) -> Iterator[None]:
     """Within this block, hold about `expected` values together to the limit of a single one.
 
-    If the question is asked several `times` at once, the values and the limit grow alike.
+    If the question is asked several `times` at once, the values and the limit grow alike. A search
+    meets a few very hard values on its way in, so by default the rest are judged by the median.
     """
-    token = _METER.set(_Meter(question, expected * times, instead, MAX_PRODUCTS * times))
+    token = _METER.set(_Meter(question, expected * times, instead, MAX_PRODUCTS * times, average))
     try:
         yield
     finally:
         _METER.reset(token)
+
+
+def check_the_meter() -> None:
+    """Refuse a `metered` question here, if its work so far shows that it would take too long."""
+    meter = _METER.get()
+    if meter is not None:
+        meter.check()
 
 
 @contextmanager
@@ -150,8 +190,9 @@ def one_value() -> Iterator[None]:
     if meter is None:
         yield
         return
-    meter.check()
     before = meter.spent
+    meter.before_this_value = before
+    meter.check()
     yield
     if meter.spent > before:  # A value that bounds gave for nothing says little of the others.
         meter.costs.append(meter.spent - before)
@@ -166,6 +207,7 @@ def spend(products: float) -> None:
 
 def spend_on_values(count: int, products_each: float) -> None:
     """Count work that is about to give many values of a `metered` question at once."""
-    for _ in range(0 if _METER.get() is None else count):
+    for _ in range(count if is_metered() else 0):
         with one_value():
             spend(products_each)
+    check_the_meter()

@@ -34,7 +34,8 @@ class _Brackets:
     low: Indices
     high: Indices
 
-    def _note(self, times: Floats, which: Indices) -> Floats:
+    def note(self, times: Floats, which: Indices) -> Floats:
+        """Return the margins at these times, and narrow the brackets by them."""
         margins = self.margins(times, which)
         passed = margins >= 0
         bits = _as_bits(np.ascontiguousarray(times))
@@ -58,7 +59,7 @@ class _Brackets:
             low = self.low[which]
             high = self.high[which]
             offset = np.clip(high - (high - low) // 2 - centre[which], -reach, reach)
-            self._note(_as_times(np.clip(centre[which] + offset, low + 1, high - 1)), which)
+            self.note(_as_times(np.clip(centre[which] + offset, low + 1, high - 1)), which)
             reach = min(2 * reach, _INFINITY)
 
     def interpolate(self, tolerance: float) -> Floats:
@@ -76,7 +77,7 @@ class _Brackets:
             return np.select([share <= 0, share >= 1], [low, high], between)
 
         def margins(share: Floats, low: Floats, high: Floats, which: Indices) -> Floats:
-            return self._note(times(share, low, high), which.astype(np.int64))
+            return self.note(times(share, low, high), which.astype(np.int64))
 
         if len(which):
             tolerances = {"xatol": 1e-15, "fatol": tolerance}
@@ -88,6 +89,7 @@ class _Brackets:
 def _bracketed(margins: Margins, count: int, typical: float) -> _Brackets:
     """The search widens from a typical time, since some of scipy's lives are wrong far away."""
     brackets = _Brackets(margins, np.full(count, -1), np.full(count, _INFINITY))
+    brackets.note(np.zeros(count), np.arange(count))  # Halving would take long to come to 0.
     brackets.bisect(_as_bits(np.full(count, typical)), _AN_OCTAVE, until_finite=True)
     return brackets
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from fractions import Fraction
+from statistics import fmean
 from typing import TypeAlias
 
 import numpy as np
@@ -40,6 +41,7 @@ _VALUES_FOR_A_MEAN = 140
 _VALUES_FOR_A_QUANTILE = 20
 # So many rates of failure share one limit on work.
 _POINTS_OF_A_CURVE = 50
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _INSTEAD = "survival() needs only one value for each time, and may still answer"
 
 
@@ -90,6 +92,17 @@ def survival(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
     return _chance(system, Lives(system.n, lifetimes), _times(t), Side.RELIABILITY)[()]
 
 
+def _spread_out(times: Floats) -> list[int]:
+    """Return the places of the times, in an order whose first few are a fair sample of them all.
+
+    The latest is often the hardest, and may be refused, so it comes second.
+    """
+    by_time = np.argsort(times)
+    shuffle = np.argsort(np.arange(1, len(times) + 1) * _GOLDEN_RATIO % 1)
+    sample = by_time[shuffle].tolist()
+    return list(dict.fromkeys([*sample[:1], *by_time[-1:].tolist(), *sample]))
+
+
 def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
     """Return the rate of failure at each time, given survival so far; NaN once survival is 0."""
     lives = Lives(system.n, lifetimes)
@@ -100,10 +113,10 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
         if system.degenerate() is not None:
             return np.full(len(batch), 0.0 if system.degenerate() else np.nan)
         if lives.shared:
-            slopes = [
-                relative_slope(system, a, b) if a else np.nan
-                for a, b in zip(p[0], q[0], strict=True)
-            ]
+            slopes = np.full(len(batch), np.nan)
+            for i in _spread_out(batch):
+                if p[0, i]:
+                    slopes[i] = relative_slope(system, p[0, i], q[0, i])
             return np.asarray(slopes * density[0])
         cases = system.pivot_cases(list(zip(p, q, strict=True)))
         works = cases[0][0] + p[0] * cases[0][1]
@@ -114,7 +127,7 @@ def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:
     values = min(max(1, times.size), _POINTS_OF_A_CURVE)
     curves = math.ceil(max(1, times.size) / _POINTS_OF_A_CURVE)
     with (
-        metered("hazard", values, _INSTEAD, curves),
+        metered("hazard", values, _INSTEAD, curves, average=fmean),
         np.errstate(invalid="ignore", divide="ignore"),
     ):
         return _in_batches(compute, times, width)[()]
@@ -249,19 +262,22 @@ def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> f
     return when_new * float(first + median * result.estimate)
 
 
-def mttf(system: Measurable, lifetimes: Lifetimes, exact: bool) -> float | Fraction:
-    """Return the mean life."""
-    lives = Lives(system.n, lifetimes)
-    exact = flag(exact, "exact")
-    # A network may not work even when new, and may work with no node at all.
+def _exact_mttf(system: Measurable, lives: Lives) -> float | Fraction:
     with working_precision(128):
         ends = [system.rough_pair(Components.working(fmpq(p)), False)[0] for p in (0, 1)]
     when_dead, when_new = map(float, ends)
     if when_dead > 0:
         return math.inf
-    if when_new == 0:
-        return Fraction(0) if exact else 0.0
-    if exact:
-        return _exact_mean(system, lives)
+    return _exact_mean(system, lives) if when_new else Fraction(0)
+
+
+def mttf(system: Measurable, lifetimes: Lifetimes, exact: bool) -> float | Fraction:
+    """Return the mean life. A network may not work when new, and may work with no node at all."""
+    lives = Lives(system.n, lifetimes)
+    if flag(exact, "exact"):
+        return _exact_mttf(system, lives)
     with metered("mttf", _VALUES_FOR_A_MEAN, _INSTEAD):
-        return _mean_by_integration(system, lives, when_new)
+        when_dead, when_new = map(float, system.sweep(p=[0, 1])[0])
+        if when_dead > 0:
+            return math.inf
+        return _mean_by_integration(system, lives, when_new) if when_new else 0.0

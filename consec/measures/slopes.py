@@ -7,7 +7,7 @@ from functools import cache
 from flint import arb, fmpq
 
 from consec.exact.chances import Components
-from consec.exact.patience import one_value
+from consec.exact.patience import check_the_meter, one_value
 from consec.exact.precision import enclose_all, working_precision
 from consec.exact.sides import Side
 from consec.measures.protocol import Measurable
@@ -41,11 +41,13 @@ def _over_a_wider_step(logarithm: Logarithm, p: fmpq) -> arb | None:
     step = p / 2 ** (_STEP_BITS + 2)
     for _ in range(_MOST_SCALES):
         estimates = [_one_sided_difference(logarithm, p, each) for each in (step, 2 * step)]
-        if estimates[0].union(estimates[1]).rel_accuracy_bits() >= _SLOPE_BITS:
+        bits_missing = _SLOPE_BITS - estimates[0].union(estimates[1]).rel_accuracy_bits()
+        if bits_missing <= 0:
             return estimates[0]
         if estimates[0].rel_accuracy_bits() < _SLOPE_BITS:
             break
-        step /= 2**_BITS_BETWEEN_SCALES
+        # Halving the step gains two bits of agreement, and loses one to rounding.
+        step /= 2 ** min(bits_missing // 2 + 1, _BITS_BETWEEN_SCALES)
     return None
 
 
@@ -57,6 +59,7 @@ def _from_rough_values(system: Measurable, p: fmpq) -> float | None:
 
     @cache
     def pair(at: fmpq) -> list[arb]:
+        check_the_meter()
         return [arb(chance) for chance in system.rough_pair(Components.working(at), False)]
 
     def logarithm(at: fmpq) -> arb:
@@ -86,7 +89,9 @@ def _from_a_tiny_step(system: Measurable, here: Components) -> float:
     there = Components.working(here.p[0] - step)
 
     def compute() -> list[arb]:
+        check_the_meter()
         works, fails = system.pair(here, False)
+        check_the_meter()
         less, more = system.pair(there, False)
         if works.is_zero():
             return [arb(-1)]

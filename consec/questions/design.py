@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import partial
 
 from flint import arb, fmpq
 
-from consec.exact.advice import simulation
+from consec.exact.advice import option
 from consec.exact.chances import Components, read_components
 from consec.exact.comparisons import first_true, first_true_near, reaches
 from consec.exact.inputs import (
@@ -118,6 +118,18 @@ class _Decimals:
         return Decimal((0, Decimal(top).as_tuple().digits, -places))
 
 
+def _neighbours(p: Real, digits: int) -> list[fmpq]:
+    """Return the chances on each side of p that have so many digits, in p or else in 1 - p."""
+    chance = rational(p, "p")
+    smaller = min(chance, 1 - chance)
+    down, up = (
+        Context(digits, rounding).divide(int(smaller.p), int(smaller.q))
+        for rounding in (ROUND_FLOOR, ROUND_CEILING)
+    )
+    rounded = [rational(each, "p") for each in (down, up)]
+    return rounded if smaller == chance else [1 - each for each in rounded]
+
+
 def _by_interpolation(margin: Callable[[int], float], failing: int, passing: int) -> int:
     """Guess where a smooth margin changes its sign between two places, by the secant rule."""
     points = [(place, margin(place)) for place in (failing, passing)]
@@ -152,18 +164,40 @@ def required_p(
         return _least_p(linked, goal, digits, target)
 
 
+def _meets_at(linked: CoherentSystem, goal: fmpq, p: Real) -> bool:
+    components = Components.working(rational(p, "p"))
+    with one_value():
+        return reaches(partial(linked.bounding_pair, components), goal)
+
+
+def _if_between_bounds(linked: CoherentSystem, goal: fmpq, unsure: Real, digits: int) -> str:
+    """Say what the bounds do decide, given a p at which they lie on both sides of the goal."""
+
+    def verdict(p: Real) -> bool | None:
+        try:
+            return _meets_at(linked, goal, p)
+        except PrecisionError:
+            return None
+
+    def are_too_many(digits: int) -> bool:
+        return None in map(verdict, _neighbours(unsure, digits))
+
+    too_many = first_true(are_too_many, 1, digits) or digits
+    if too_many > 1:
+        return f"with {option('digits', too_many - 1)} it answers"
+    decimals = _Decimals(1, are_p=False)
+    enough = first_true(lambda index: verdict(decimals.p(index)) is True, 0, MAX_EXPONENT)
+    return f"p = {1 if enough is None else decimals.p(enough)} is proved to be enough"
+
+
 def _least_p(linked: CoherentSystem, goal: fmpq, digits: int, target: Real) -> Decimal:
     def meets(p: Real) -> bool:
-        components = Components.working(rational(p, "p"))
         try:
-            with one_value():
-                return reaches(partial(linked.bounding_pair, components), goal)
+            return _meets_at(linked, goal, p)
         except PrecisionError as error:
-            advice = "ask for fewer digits, or " if digits > 1 else ""
-            advice += f"try values of p near it with {simulation()}"
             raise PrecisionError(
                 f"so large a system is known only between bounds, and at p = {p} they lie on both "
-                f"sides of the target; {advice}"
+                f"sides of the target; {_if_between_bounds(linked, goal, p, digits)}"
             ) from error
 
     if not meets(1):

@@ -261,6 +261,17 @@ class RunCount(Distribution):
             return reaches(partial(self._by_the_chain, m), level)
 
     def _guess(self, level: fmpq) -> int:
+        """Where a few long runs make the count, the longest is a better guide than the moments.
+
+        The count is at least that run's, so a search that starts there never starts too high.
+        """
+        mean, variance = self._rough_moments()
+        as_gamma = self._as_gamma(level)
+        if not variance > mean**2:
+            return as_gamma
+        return max(as_gamma, self._count_in(self._longest_run._guess(level)))
+
+    def _as_gamma(self, level: fmpq) -> int:
         """Take the count for a gamma variable, whose cube root is nearly normal.
 
         Runs come in clumps, which skews their count. A gamma variable is skewed rather more, so

@@ -18,7 +18,7 @@ from consec.algorithms import dispatch, short_windows
 from consec.algorithms.costs import check_exact_work
 from consec.chains import collatz_wielandt, routes
 from consec.chains.markov_chain import MarkovChain, Vector, vector
-from consec.chains.visits import Visits, check_visits
+from consec.chains.visits import Visits, bits_wanted, check_visits
 from consec.exact.chances import Components
 from consec.exact.comparisons import reaches
 from consec.exact.inputs import MAX_SIZE, Real, shown, whole
@@ -45,6 +45,9 @@ from consec.systems.windows import LONGEST_CHAINED_RUN, Window
 
 _PRECISION_FOR_ROUGH = 600
 _MANY_STATES = 1000
+# A wait is long if its mean is so many times its least.
+_LONG_WAIT = 100
+_FEWEST_BITS = 32
 # The cdf's next step may be as small as 1/m, which the compiled route must be able to see.
 _MOST_COMPILED_TRIALS = 10**18
 # A value, and a step of a chain, take at least as long as so many products of balls.
@@ -240,6 +243,8 @@ class Wait(Distribution):
             waiting, ended = short_windows.chances(window.r, window.k, m, arb(1 - hit), arb(hit))
             return ended, waiting
         may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < _MOST_COMPILED_TRIALS
+        if not exact:
+            self._check_work(m, routes.rough_bits() if may_compile else routes.EVERY_BIT)
         ended, waiting = routes.final(self._lumped_chain(m), self._sides, exact, may_compile)
         return (ended, waiting) if exact else (arb(ended), arb(waiting))
 
@@ -266,7 +271,7 @@ class Wait(Distribution):
         return bool(self._rough_mean > 2 * int(MAX_SIZE / level))
 
     def _guess(self, level: fmpq) -> int:
-        """A long wait is nearly exponential."""
+        """A long wait is nearly a fixed delay and an exponential one, whose mean is the std."""
         if self._states.window is not None and self._reaches(2 * self._states.window.k, level):
             return self._states.window.r
         if self._is_out_of_reach(level):
@@ -274,9 +279,15 @@ class Wait(Distribution):
         with working_precision(500):
             factor = to_mpf(-(-arb(level)).log1p(), 400)
         about = int(min(self._rough_mean * factor, MAX_SIZE))
+        digits = len(str(about)) + 3
         with _pointing_to_the_cdf(about):
-            mean = self.mean(digits=len(str(about)) + 3)
-        return int(min(mpmath.fmul(mean, factor, prec=400), MAX_SIZE))
+            self._check_work(about, routes.MAX_COMPILED_BITS)
+            mean: mpmath.mpf = self.mean(digits=digits)
+            is_long = mean > _LONG_WAIT * self.support()[0]
+            std: mpmath.mpf = self.std(digits=digits) if is_long else mean
+        with working_precision(400):
+            guess = arb(mean) + arb(std) * (arb(factor) - 1)
+            return min(int(guess.mid().floor().fmpz()), MAX_SIZE)
 
     @cached_property
     def _mean_visits(self) -> Visits:
@@ -305,6 +316,16 @@ class Wait(Distribution):
         starts = miss * run
         return (1 - run) / starts, (1 - (2 * k + 1) * starts - hit * run**2) / starts**2
 
+    def _sums_by_bounds(self) -> tuple[arb, arb] | None:
+        """Return the means of T and of T(T+1)/2, if a window fires so seldom that bounds do."""
+        window = self._states.window
+        if window is None or window.states() < _MANY_STATES or window.r > short_windows.MAX_R:
+            return None
+        hit = self._states.hit
+        sums = short_windows.wait_sums(window.r, window.k, arb(1 - hit), arb(hit))
+        bits = max(bits_wanted(), _FEWEST_BITS)
+        return sums if all(is_narrow(each, bits) for each in sums) else None
+
     def moments(self, exact: bool) -> tuple[Number, Number]:
         """Return the mean and the variance, as flint rationals or as balls."""
         self._check_it_ends()
@@ -313,8 +334,12 @@ class Wait(Distribution):
             return fmpq(shortest), fmpq(0)
         if self._is_a_long_run:
             return self._moments_of_a_run(exact)
-        visits, half_square = self._visits(exact)
-        mean = sum(visits)
+        sums = None if exact else self._sums_by_bounds()
+        if sums is None:
+            visits, half_square = self._visits(exact)
+            mean: Number = sum(visits)
+        else:
+            mean, half_square = sums
         return mean, 2 * half_square - mean - mean**2
 
     def _shares(self, exact: bool) -> list[Number]:

@@ -106,7 +106,11 @@ class WaitStates:
             reached = self._steps(state, outcomes[outcome])
             return None if None in reached else reached
 
-        return explore([(0, (0,) * len(self.rule.parts))], step, len(outcomes))
+        def length(state: tuple[int, ...]) -> int:
+            return sum(map(int.bit_length, state))
+
+        start = (0,) * len(self.rule.parts)
+        return explore([(0, start)], step, len(outcomes), length=length)
 
     @property
     def table(self) -> Indices:

@@ -145,7 +145,9 @@ class Chained(CoherentSystem):
             structure.check_size()
             rounds = self.n // structure.period
             a_round = 2 * structure.states
-            least = a_round * min(rounds, plans.rounds_to_settle(structure.depth))
+            least = a_round * rounds
+            if structure.settles or plans.may_be_squared(structure.states):
+                least = a_round * min(rounds, plans.rounds_to_settle(structure.depth))
             states = structure.states // structure.period
             routes.check_work(least, bits, 3 * a_round * rounds, self.n, states)
 

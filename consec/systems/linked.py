@@ -21,7 +21,7 @@ from consec.chains.markov_chain import Vector, vector
 from consec.exact.chances import Components, Floats
 from consec.exact.inputs import refuse_past
 from consec.exact.links import Links, read_float_links, read_links
-from consec.exact.patience import TooManyValues
+from consec.exact.patience import TooManyValues, spend_on_values
 from consec.exact.precision import Number, Result, answer, is_narrow, to_mpf, working_precision
 from consec.exact.sides import Side
 from consec.systems.coherent import UNDERFLOW, CoherentSystem, Request, Route
@@ -36,6 +36,8 @@ _MAX_FLOAT_N = 10**6
 # A proved value takes about as long as this many steps in floats, and so many more for each state.
 _FLOAT_STEPS_A_VALUE = 3 * 10**6
 _FLOAT_STEPS_A_STATE = 8000
+# So many steps in floats count as one product of balls. That is generous, since their end is sure.
+_FLOAT_STEPS_A_PRODUCT = 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,6 +207,7 @@ class LinkedNetwork(CoherentSystem):
                     raise
         steps = 2**self.reach * self.n
         refuse_past(MAX_SWEEP_STEPS, steps, "the number of steps, 2^k n,", "lower k or n")
+        spend_on_values(len(rows), steps / _FLOAT_STEPS_A_PRODUCT)
         return network.sweep(self.n, rows, is_q, table)
 
     def pivot_steps(self) -> int:

@@ -92,7 +92,7 @@ class Window(Chained):
         if self.r == self.k > LONGEST_CHAINED_RUN and chances.identical:
             return dispatch.pair(self.k, self.n, chances, self.circular, exact)
         is_short = self.n <= 2 * self.k and not self._is_a_ring
-        if not chances.identical or not is_short or min(self.k, self.n) > short_windows.MAX_K:
+        if not chances.identical or not is_short or self.r > short_windows.MAX_R:
             return None
         if exact:
             dispatch.check_exact_work(100 * self.n, exact_digits(chances.p, self.n))
@@ -102,10 +102,7 @@ class Window(Chained):
         return short_windows.chances(self.r, self.k, self.n, p, q)
 
     def _by_short_lines(self, chances: Components) -> Pair | None:
-        arguments = self.r, self.k, self.n, arb(chances.p[0]), arb(chances.q[0])
-        if self._is_a_ring:
-            return short_windows.ring_enclosure(*arguments)
-        return short_windows.line_enclosure(*arguments)
+        return short_windows.enclosure(self.r, self.k, self.n, chances.q[0], self._is_a_ring)
 
     def _by_starts(self, chances: Components) -> Pair | None:
         return patterns.enclosure(self.k, self.n, *chances.balls(), self.circular)
@@ -115,14 +112,14 @@ class Window(Chained):
         is_a_pattern = 1 < period < self.n and period * self.k <= patterns.MAX_WORK
         if is_a_pattern and self.r == self.k < self.n:
             return [partial(self._by_starts, chances)]
-        if not chances.identical or self.k > short_windows.MAX_K:
+        if not chances.identical or self.r > short_windows.MAX_R:
             return []
         return [partial(self._by_short_lines, chances)]
 
     def _is_a_trace(self, chances: Components | Dependence) -> bool:
         """Whether it is better solved by its line's chain than by its own."""
         is_plain = isinstance(chances, Components) and chances.identical
-        has_bounds = self.k <= short_windows.MAX_K and self.n >= 2 * self.k
+        has_bounds = self.r <= short_windows.MAX_R and self.n >= 2 * self.k
         is_wide = window_states(self.r, self.k) > _FEW_STATES
         return self._is_a_ring and is_plain and has_bounds and is_wide
 
@@ -197,12 +194,12 @@ class Window(Chained):
             rings.check_it_settles(self.r, self.k, self.n, own, bits)
         super()._check_work(chances, bits)
         is_a_long_line = not self.circular and 1 < self.r < self.k < self.n // 2
-        if is_a_long_line and isinstance(own, Components) and own.identical:
-            routes.check_window(self.r, self.k, self.n, own.q[0], bits)
+        if is_a_long_line:
+            routes.check_window(self.r, self.k, self.n, own, bits)
 
     def _instead(self, chances: Components | Dependence) -> str:
         has_bounds = isinstance(chances, Components) and chances.identical
-        if has_bounds and self.k <= short_windows.MAX_K:
+        if has_bounds and self.r <= short_windows.MAX_R:
             return f"{proved_bounds()} gives proved bounds at once. {super()._instead(chances)}"
         return super()._instead(chances)
 

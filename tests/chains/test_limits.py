@@ -4,6 +4,7 @@ Work is counted and not timed. A small patience brings the limits within a quick
 """
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -23,11 +24,12 @@ from consec import (
     required_p,
 )
 from consec.algorithms import chang_chen_hwang
-from consec.chains import collatz_wielandt, forecast, imbedding, kernel, routes, structures
+from consec.chains import collatz_wielandt, forecast, imbedding, kernel, plans, routes, structures
 from consec.exact import patience
 from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
 from consec.exact.precision import working_precision
+from consec.float64 import network as network_in_floats
 from consec.measures import lifetime, slopes
 from consec.questions import wait_states
 from consec.rules import within, word
@@ -193,7 +195,7 @@ def test_a_chain_that_only_balls_could_finish_is_refused_before_a_step(monkeypat
 def test_a_wide_chain_that_floats_show_to_be_slow_gets_no_trial_in_balls(monkeypatch):
     monkeypatch.setattr(collatz_wielandt, "growth", None)
     with pytest.raises(ValueError, match=r"would not settle in the \d+ steps"):
-        Window(6, 20, 77190).reliability(q=Repeating(["0.66", "0.67"]), digits=50)
+        Network(14, 77190).reliability(p="0.3", links="0.5", digits=50)
 
 
 def test_a_forecast_is_close_to_the_rounds_that_balls_take():
@@ -269,7 +271,12 @@ def test_a_window_takes_more_steps_to_settle_than_is_guessed(r, k, q):
 
 @pytest.mark.parametrize(
     ("window", "q"),
-    [(Window(3, 500, 10**6), "1e-4"), (Window(2, 9000, 10**9), "1e-6")],
+    [
+        (Window(3, 500, 10**6), "1e-4"),
+        (Window(2, 9000, 10**9), "1e-6"),
+        (Window(3, 500, 10**6), Dependent("1e-4", "0.1")),
+        (Window(3, 550, 10**6), Repeating(["1e-4", "3e-4"])),
+    ],
 )
 def test_a_long_window_that_would_settle_too_slowly_gets_no_trial(monkeypatch, window, q):
     monkeypatch.setattr(Window, "_chain", None)
@@ -277,13 +284,74 @@ def test_a_long_window_that_would_settle_too_slowly_gets_no_trial(monkeypatch, w
         window.reliability(q=q)
 
 
-def test_a_hazard_whose_slopes_take_many_chances_is_refused_after_a_few_points(monkeypatch):
+def test_a_hazard_with_some_very_costly_slopes_is_refused_after_the_first(monkeypatch):
+    """Without the wider step, a third of these slopes cost a hundred times as much as the rest."""
+    monkeypatch.setattr(slopes, "_over_a_wider_step", lambda *_: None)
     points = []
     tiny_step = slopes._from_a_tiny_step
     monkeypatch.setattr(slopes, "_from_a_tiny_step", lambda *x: points.append(0) or tiny_step(*x))
     with pytest.raises(ValueError, match="hazard takes about 50 values"):
         Network(10, 809884368).hazard(np.geomspace(0.01, 1000, 50), expon(scale=1000), links="0.44")
-    assert len(points) == 2
+    assert len(points) == 1
+
+
+def test_a_slope_that_only_a_few_steps_can_fix_is_found_from_rough_values(monkeypatch):
+    network = Network(10, 809884368)
+    life = expon(scale=1000)
+    with monkeypatch.context() as patch:
+        patch.setattr(slopes, "_from_rough_values", lambda *_: None)
+        expected = network.hazard(0.01, life, links="0.44")
+    monkeypatch.setattr(slopes, "_from_a_tiny_step", None)
+    assert network.hazard(0.01, life, links="0.44") == pytest.approx(expected, rel=1e-10, abs=0)
+
+
+def metered_values(costs, expected):
+    """Return how many values of these costs, in shares of the limit, are done before a refusal."""
+    done = 0
+    with suppress(patience.TooManyValues), patience.metered("this", expected, ""):
+        for cost in costs:
+            with patience.one_value():
+                patience.spend(cost * MAX_PRODUCTS)
+            done += 1
+    return done
+
+
+@pytest.mark.parametrize("cost", [0.02, 0.05, 0.1, 0.2])
+def test_many_values_are_refused_within_a_quarter_of_the_limit(cost):
+    assert 0 < metered_values([cost] * 100, expected=100) * cost <= 1 / 4
+
+
+def test_many_values_that_passed_their_trial_are_not_refused_near_their_end():
+    assert metered_values([0.03] * 10 + [0.1] * 15, expected=20) == 25
+
+
+def test_many_values_that_passed_their_trial_are_given_up_if_they_grow_hopeless():
+    assert 30 < metered_values([0.009] * 30 + [0.5] * 70, expected=100) < 65
+
+
+def test_a_wide_networks_mean_life_is_refused_before_a_step(monkeypatch):
+    monkeypatch.setattr(network_in_floats, "sweep", None)
+    with pytest.raises(ValueError, match="mttf takes about"):
+        Network(20, 5000).mttf(expon(), links="0.8")
+
+
+@pytest.mark.parametrize(
+    "window", [Window(20000, 10**7, 10**7), Window(900, 10**6, 10**6 + 2, True)]
+)
+def test_a_chain_that_never_settles_is_refused_before_it_is_built(monkeypatch, window):
+    monkeypatch.setattr(imbedding, "explore", None)
+    with pytest.raises(ValueError, match="the number of products"):
+        window.reliability(q=Dependent("0.001", "0.3"))
+
+
+def test_a_chain_whose_trial_was_long_may_pass_the_limit_a_little(monkeypatch):
+    window = Window(2, 587, 10**8)
+    expected = window.reliability(q="1e-4")
+    monkeypatch.setenv(VARIABLE, str(LITTLE))
+    assert window.reliability(q="1e-4") == expected
+    monkeypatch.setattr(plans, "_GRACE_AFTER_A_LONG_TRIAL", 1)
+    with pytest.raises(ValueError, match="had not settled"):
+        window.reliability(q="1e-4")
 
 
 def test_a_mean_life_whose_curve_turns_late_takes_no_more_values_than_expected(monkeypatch):

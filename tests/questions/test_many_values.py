@@ -143,3 +143,9 @@ def test_very_many_dependent_trials_agree_with_a_chain_that_settles(circular):
     by_its_chain = Window(131, 131, 10**30, circular, "G").unreliability(p=chances)
     assert agree(LongestRun(10**30, chances, circular=circular).cdf(130), by_its_chain, 15)
     assert LongestRun(10**100, Dependent("0.5", "0.2")).median() == 330
+
+
+def test_a_count_that_one_long_run_makes_has_its_quantile_guessed_from_that_run():
+    count = RunCount(9, 20000, Dependent("1 - 1e-9", "1e-15"), "overlapping")
+    assert count._guess(1 - fmpq(1, 10**12)) == 20000 - 9 + 1
+    assert count.ppf("1 - 1e-12") == 20000 - 9 + 1

@@ -8,6 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Wait, Window
+from consec.algorithms import short_windows
 from consec.chains import collatz_wielandt, compiled, elimination, imbedding, markov_chain
 from consec.exact.precision import working_precision
 from consec.questions import wait
@@ -140,3 +141,25 @@ def test_a_long_word_settles_though_most_of_its_states_fall_back_to_one(monkeypa
     monkeypatch.setenv("CONSEC_PATIENCE", "0.5")
     # So rare a word first appears at each of its places with almost the same chance.
     assert agree(rare.cdf(10**7 + 399, digits=30), expected, 30)
+
+
+@pytest.mark.parametrize("hit", [fmpq(1, 10**12), fmpq(1, 50), fmpq(1, 2)])
+@pytest.mark.parametrize(("r", "k"), [(1, 4), (2, 7), (3, 6), (5, 6)])
+def test_a_windows_bounds_enclose_its_waits_moments(r, k, hit):
+    exact = Wait(within("H", r, k), coin(str(hit)))
+    mean, variance = exact.moments(exact=True)
+    with working_precision(400):
+        plain, weighted = short_windows.wait_sums(r, k, arb(1 - hit), arb(hit))
+        assert plain.overlaps(arb(mean))
+        assert weighted.overlaps(arb((variance + mean**2 + mean) / 2))
+
+
+def test_a_wide_window_that_seldom_fires_has_its_moments_with_no_chain(monkeypatch):
+    rare = within("H", 6, 14), coin("1e-9")
+    with monkeypatch.context() as patch:
+        patch.setattr(Wait, "_sums_by_bounds", lambda _: None)
+        mean = Wait(*rare).mean()
+        variance = Wait(*rare).var()
+    monkeypatch.setattr(Wait, "_visits", None)
+    assert str(Wait(*rare).mean()) == str(mean)
+    assert str(Wait(*rare).var()) == str(variance)

@@ -24,7 +24,7 @@ from consec import (
     required_p,
 )
 from consec.algorithms import dispatch, patterns, rectangles, run_counts, short_windows
-from consec.chains import routes, structures
+from consec.chains import routes, stretches, structures
 from consec.exact.chances import Components
 from consec.exact.precision import fixes_digits, working_precision
 from consec.exact.sides import Side
@@ -49,6 +49,41 @@ def test_the_reflection_formula(k):
     for r, n in product(range(1, k + 1), range(k, 2 * k + 1)):
         works = by_chain(structures.line(r, k), n, q)
         assert short_windows.chances(r, k, n, 1 - q, q) == (works, 1 - works)
+
+
+@pytest.mark.parametrize("q", [fmpq(1, 10**30), *CHANCES, 1 - fmpq(1, 10**30)])
+@pytest.mark.parametrize(("r", "k"), [(1, 200), (2, 150), (3, 40), (19, 20)])
+def test_the_reflection_formula_keeps_both_sides_with_only_r_terms(r, k, q):
+    for n in (k, k + 1, k + r, 2 * k - 1, 2 * k):
+        works = by_chain(structures.line(r, k), n, q)
+        with working_precision(128):
+            pair = short_windows.chances(r, k, n, arb(1 - q), arb(q))
+            assert holds(pair, works)
+            assert min(side.rel_accuracy_bits() for side in pair) > 90
+
+
+def test_a_window_of_any_width_has_its_poisson_limit():
+    """With one failure expected in a window, k = 10^50 differs from the limit by about 1e-50."""
+    k = 10**50
+    with mpmath.workdps(40):
+        # Two windows' length holds no failure, one, or two that are a window apart.
+        expected = mpmath.exp(-2) * (1 + 2 + mpmath.mpf(1) / 2)
+        assert abs(Window(2, k, 2 * k).reliability(q="1e-50", digits=30) - expected) < 1e-30
+    for circular in (False, True):
+        # Each failure is fatal if four more follow within k, which has chance (kq)^4/4!.
+        fails = Window(5, k, 10**20 * k, circular).unreliability(q="1e-60", digits=6)
+        assert float(fails) == pytest.approx(1e10 * 1e-40 / 24, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize(
+    "q", [Dependent("0.4", "0.2"), Dependent("0.1", "0.8"), Repeating(["0.3", "0.9", "0.35"])]
+)
+def test_no_window_does_better_than_at_its_least_chance_of_failure(circular, q):
+    window = Window(3, 6, 30, circular)
+    with working_precision(128):
+        at_most = stretches._by_the_least_chance(3, 6, 30, window.read_chances(None, q))
+    assert window.reliability(q=q) < float(at_most) < 1
 
 
 @pytest.mark.parametrize(("r", "k"), [(1, 3), (2, 2), (2, 5), (3, 5), (4, 6), (6, 6)])
@@ -270,8 +305,16 @@ def test_a_wide_window_is_designed_from_its_bounds():
     assert (
         window.enclosure(p=p)[0].value > 0.999 > window.enclosure(p=p - Decimal("0.001"))[1].value
     )
-    with pytest.raises(ValueError, match="ask for fewer digits"):
+    with pytest.raises(ValueError, match="with digits=6 it answers"):
         required_p(window, "0.999")
+    assert required_p(window, "0.999", digits=6) == Decimal("0.875112")
+
+
+def test_a_design_that_bounds_cannot_decide_is_given_a_p_that_is_enough():
+    window = Window(20, 50, 10**4)
+    with pytest.raises(ValueError, match=r"p = 0\.8 is proved to be enough"):
+        required_p(window, "1e-40")
+    assert window.enclosure(p="0.8")[0].value > 1e-40
 
 
 @pytest.mark.parametrize("shape", [(11, 10**7), (10**7, 11), (60, 60)])
