@@ -26,6 +26,9 @@ from consec.rules import run, within, word
 from numpy import geomspace
 from scipy.stats import expon, lognorm, weibull_min
 coin = {"H": "1/2", "T": None}
+"""
+# This loads the compiled kernels.
+_WARMING_UP = """
 Window(5, 20, 10**6).unreliability(q="0.01")
 Linear(3, 10).sweep(q=[0.1])
 """
@@ -60,9 +63,11 @@ class Outcome:
     text: str = ""
 
 
-def _serve(connection: Connection) -> None:
+def _serve(connection: Connection, is_warm: bool) -> None:
     names: dict[str, object] = {}
     exec(_PRELUDE, names)
+    if is_warm:
+        exec(_WARMING_UP, names)
     connection.send(None)
     while True:
         question = connection.recv()
@@ -78,12 +83,13 @@ def _serve(connection: Connection) -> None:
         connection.send(Outcome(question, end, seconds, megabytes("VmHWM"), text))
 
 
-def _asked(asked: Sequence[str], most_seconds: float) -> Iterator[Outcome]:
-    context = multiprocessing.get_context("spawn")
+def _asked(asked: Sequence[str], most_seconds: float, is_warm: bool = True) -> Iterator[Outcome]:
+    spawning = multiprocessing.get_context("spawn")
+    context = spawning if is_warm else multiprocessing.get_context("forkserver")
     left = list(reversed(asked))
     while left:
         ours, theirs = context.Pipe()
-        worker = context.Process(target=_serve, args=(theirs,), daemon=True)
+        worker = context.Process(target=_serve, args=(theirs, is_warm), daemon=True)
         worker.start()
         theirs.close()
         ours.recv()
@@ -110,6 +116,12 @@ def outcomes(
             sys.path.insert(0, stack.enter_context(unpacked(commit, "consec")))
             stack.callback(sys.path.pop, 0)
         return list(_asked(asked, most_seconds))
+
+
+def first_outcomes(asked: Sequence[str]) -> list[Outcome]:
+    """Put each question to a process of its own, which has done nothing but the imports."""
+    multiprocessing.set_forkserver_preload(["consec", "scipy.stats"])
+    return [outcome for each in asked for outcome in _asked([each], MOST_SECONDS, is_warm=False)]
 
 
 def _summary(name: str, found: Sequence[Outcome]) -> str:
@@ -142,6 +154,7 @@ def _survey(name: str, seed: int, sorts: Sorts) -> None:
     )
     ours = outcomes(asked, None)
     print(_summary("This", ours), flush=True)
+    print(_summary("This, each in a new process", first_outcomes(asked)), flush=True)
     print(_summary(LAST, outcomes(asked, LAST)), flush=True)
     print("\nThe slowest:")
     for each in sorted(ours, key=lambda each: -each.seconds)[:5]:

@@ -15,7 +15,15 @@ from consec.chains.rounding import MARGIN as MARGIN
 from consec.chains.rounding import rounded_ball
 from consec.exact.chances import Components, Dependence
 from consec.exact.inputs import refuse_past
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, power_of_ten, to_wait
+from consec.exact.patience import (
+    MAX_PRODUCTS,
+    SPEED_UP,
+    is_metered,
+    patience,
+    power_of_ten,
+    to_wait,
+    work_so_far,
+)
 from consec.exact.precision import (
     Number,
     Result,
@@ -54,7 +62,11 @@ def can_compile(bits: int) -> bool:
 
 
 def _worth_compiling() -> int:
-    return _WORTH_CALLING if "consec.chains.compiled" in sys.modules else _WORTH_LOADING
+    """Return the least work that goes to the kernel. Many small chains also repay its loading."""
+    is_loaded = "consec.chains.compiled" in sys.modules
+    if is_loaded or is_metered() or work_so_far() > _WORTH_LOADING:
+        return _WORTH_CALLING
+    return _WORTH_LOADING
 
 
 def is_worth_compiling(products: float, bits: int) -> bool:

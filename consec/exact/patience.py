@@ -198,8 +198,22 @@ def one_value() -> Iterator[None]:
         meter.costs.append(meter.spent - before)
 
 
+@dataclass
+class _Total:
+    products: float = 0
+
+
+_IN_THIS_PROCESS = _Total()
+
+
+def work_so_far() -> float:
+    """Return the work that has been counted since the process began."""
+    return _IN_THIS_PROCESS.products
+
+
 def spend(products: float) -> None:
-    """Count work towards a `metered` question, if one is under way."""
+    """Count work, also towards a `metered` question if one is under way."""
+    _IN_THIS_PROCESS.products += products
     meter = _METER.get()
     if meter is not None:
         meter.spent += products

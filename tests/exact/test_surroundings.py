@@ -8,6 +8,8 @@ import sys
 import pytest
 from reference import ROOT
 
+from consec import Window, required_p
+
 FORK = """
 import os, signal, threading, consec
 from flint import ctx
@@ -45,6 +47,22 @@ def test_small_questions_do_not_wait_for_numba():
 count = consec.RunCount(3, 50, "0.5")
 print(count.pmf(range(5)).argmax(), count.median(), "numba" in sys.modules)"""
     assert python(code) == "3 3 False"
+
+
+def test_many_values_are_answered_as_the_first_question_of_a_process():
+    """In balls they would be past the limit, though no one of them is worth loading numba for."""
+    code = """import consec
+print(consec.required_p(consec.Window(4, 18, 522), "1 - 1e-9"))"""
+    assert python(code) == str(required_p(Window(4, 18, 522), "1 - 1e-9"))
+
+
+def test_a_loop_of_small_chains_loads_numba_once_it_has_cost_as_much():
+    code = """import sys, consec
+for percent in range(1, 30):
+    consec.Window(4, 11, 10**6).reliability(q=percent / 1000)
+    print("numba" in sys.modules)"""
+    loaded = python(code).split()
+    assert (loaded[0], loaded[-1]) == ("False", "True")
 
 
 def test_numba_that_cannot_load_counts_as_absent(tmp_path):
