@@ -20,7 +20,7 @@ from consec.chains.kernel import Run, as_balls
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.plans import Progress, checkpoints, unsettled
 from consec.exact.chances import Floats
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, patience, spend
+from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, foresee, patience, spend
 from consec.exact.precision import working_precision
 from consec.float64.double_double import UNIT, Doubles, balls, triple
 
@@ -241,6 +241,7 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
         if _spread(ratio) < min(goal, 0.1):
             return ratio
         if _is_as_even_as_can_be(run, ratio):
+            foresee(_COST_OF_FINISHING * chain.moves)
             return _evened(chain, vector(balls(after)), run.done, bits)[2]
         if progress.is_hopeless(ratio, done):
             break

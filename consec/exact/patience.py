@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 
 from consec.exact.inputs import refuse_past
@@ -181,6 +181,13 @@ def check_the_meter() -> None:
     meter = _METER.get()
     if meter is not None:
         meter.check()
+
+
+def foresee(products: float) -> None:
+    """Refuse a `metered` question now, if it would be refused after so much more work."""
+    meter = _METER.get()
+    if meter is not None:
+        replace(meter, spent=meter.spent + products).check()
 
 
 @contextmanager

@@ -24,7 +24,16 @@ from consec import (
     required_p,
 )
 from consec.algorithms import chang_chen_hwang
-from consec.chains import collatz_wielandt, forecast, imbedding, kernel, plans, routes, structures
+from consec.chains import (
+    collatz_wielandt,
+    compiled,
+    forecast,
+    imbedding,
+    kernel,
+    plans,
+    routes,
+    structures,
+)
 from consec.exact import patience
 from consec.exact.chances import Components
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, VARIABLE, power_of_ten
@@ -327,6 +336,12 @@ def test_many_values_that_passed_their_trial_are_not_refused_near_their_end():
 
 def test_many_values_that_passed_their_trial_are_given_up_if_they_grow_hopeless():
     assert 30 < metered_values([0.009] * 30 + [0.5] * 70, expected=100) < 65
+
+
+def test_a_wide_rings_hazard_is_refused_before_its_first_root_is_finished(monkeypatch):
+    monkeypatch.setattr(compiled, "_evened", None)
+    with pytest.raises(ValueError, match="hazard takes about 50 values"):
+        Window(11, 20, 1330378, True).hazard(np.geomspace(0.01, 1000, 50), expon(scale=1000))
 
 
 def test_a_wide_networks_mean_life_is_refused_before_a_step(monkeypatch):
