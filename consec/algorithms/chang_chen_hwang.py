@@ -52,8 +52,12 @@ def start(k: int) -> list[Number]:
 def chances(k: int, nodes: Iterable[Node]) -> tuple[Number, Number]:
     """Return (R, U) in O(2^k n), for nodes 1..n followed by the target."""
     state = start(k)
+    previous = None
     for node in nodes:
-        state = step(state, transitions(node))
+        if node is not previous:  # A node that is given again keeps its transitions.
+            moves = transitions(node)
+            previous = node
+        state = step(state, moves)
     return sum(state[1::2]), sum(state[::2])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from flint import arb, ctx, fmpq
 
@@ -27,10 +27,15 @@ class Chain:
 
     def _listed(self, number: Callable[[fmpq], Number]) -> Iterator[chang_chen_hwang.Node]:
         """Yield nodes 1..n and the target, with their chances converted by `number`."""
+
+        @lru_cache(maxsize=1)  # Neighbours that are alike are then one object.
+        def node(p: fmpq, row: int) -> chang_chen_hwang.Node:
+            links = [(number(x), number(1 - x)) for x in self.table[row]]
+            return number(p), number(1 - p), links
+
         for j in range(self.n + 1):
             p = self.nodes.p[j % len(self.nodes.p)] if j < self.n else fmpq(1)
-            links = [(number(x), number(1 - x)) for x in self.table[j % len(self.table)]]
-            yield number(p), number(1 - p), links
+            yield node(p, j % len(self.table))
 
     def pair(self, number: Callable[[fmpq], Number]) -> tuple[Number, Number]:
         """Return (R, U) in the given type of number."""

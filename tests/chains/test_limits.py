@@ -188,6 +188,16 @@ def test_a_network_too_wide_for_balls_is_stepped_in_the_kernel(monkeypatch):
     assert agree(found, expected, 15)
 
 
+def test_nodes_that_are_alike_share_their_transitions(monkeypatch):
+    found = []
+    transitions = chang_chen_hwang.transitions
+    monkeypatch.setattr(
+        chang_chen_hwang, "transitions", lambda x: found.append(x) or transitions(x)
+    )
+    Network(9, 20).reliability(p=["0.5"] * 12 + ["0.75"] * 8, links="0.9", exact=True)
+    assert [p for p, _, _ in found] == [fmpq(1, 2), fmpq(3, 4), 1]
+
+
 def test_a_wide_network_with_perfect_links_is_its_line():
     fails = Network(30, 10**9).unreliability(q="0.5")
     assert agree(fails, LongestRun(10**9, "0.5").sf(29), 15)
