@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from consec.algorithms.de_moivre import binomial
 from consec.exact.chances import Components, Floats, check_whole_array
@@ -227,9 +227,37 @@ def _marks(survival: Callable[[Floats], Floats], typical: float) -> tuple[Floats
     return marks[: last + 1], median
 
 
+def _integral(integrand: Callable[[Floats], Floats], cuts: Floats) -> float:
+    """Integrate between the cuts, many pieces at a time. Only the rough ones are cut further."""
+    from scipy.integrate import cubature
+
+    starts = cuts[:-1]
+    widths = np.diff(cuts)
+
+    def pieces(x: Floats, which: NDArray[np.bool_]) -> Floats:
+        """Return a column for each of these pieces, which is mapped onto [0, 1]."""
+        # The rule asks for each point again when it estimates its error, to within a last place.
+        points = starts[which] + np.round(x, 14) * widths[which]
+        return np.asarray(integrand(points.ravel()).reshape(points.shape) * widths[which])
+
+    every_piece = np.full(len(widths), True)
+    first_try = cubature(pieces, [0], [1], atol=math.inf, args=(every_piece,))
+    half_the_error = _MEAN_TOLERANCE * first_try.estimate.sum() / 2 + 1e-15
+    if first_try.error.sum() <= 2 * half_the_error:
+        return float(first_try.estimate.sum())
+    is_rough = first_try.error > half_the_error / len(widths)
+
+    def rough_pieces(x: Floats) -> Floats:
+        return np.asarray(pieces(x, is_rough).sum(axis=1))
+
+    rest = cubature(rough_pieces, [0], [1], rtol=0, atol=half_the_error, max_subdivisions=2000)
+    if rest.status != "converged":
+        raise ValueError("the survival curve is too rough to integrate to the stated accuracy")
+    return float(first_try.estimate[~is_rough].sum() + rest.estimate)
+
+
 def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> float:
     """Integrate the survival curve over the logarithm of time, in pieces between its quantiles."""
-    from scipy.integrate import cubature
 
     def survival(times: Floats) -> Floats:
         """Return the chance that a system which worked when new still does."""
@@ -246,20 +274,11 @@ def _mean_by_integration(system: Measurable, lives: Lives, when_new: float) -> f
     ends_of_wide_pieces = cuts[1:][np.diff(cuts) > _WIDE_PIECE]
     cuts = np.unique(np.r_[cuts, ends_of_wide_pieces - _END_OF_A_PIECE])
 
-    @_remembering
-    def sum_of_pieces(shares: Floats) -> Floats:
-        """Return the sum over all the pieces, each mapped onto [0, 1]."""
-        times = np.exp(cuts[:-1] + np.outer(shares, np.diff(cuts)))
-        return np.asarray((survival(median * times) * times) @ np.diff(cuts))
+    def integrand(logarithms: Floats) -> Floats:
+        times = np.exp(logarithms)
+        return survival(median * times) * times
 
-    def pieces(x: Floats) -> Floats:
-        # The rule asks for each point again when it estimates its error, to within a last place.
-        return sum_of_pieces(np.round(x[:, 0], 14))
-
-    result = cubature(pieces, [0], [1], rtol=_MEAN_TOLERANCE, atol=1e-15, max_subdivisions=2000)
-    if result.status != "converged":
-        raise ValueError("the survival curve is too rough to integrate to the stated accuracy")
-    return when_new * float(first + median * result.estimate)
+    return when_new * float(first + median * _integral(_remembering(integrand), cuts))
 
 
 def _exact_mttf(system: Measurable, lives: Lives) -> float | Fraction:

@@ -379,6 +379,18 @@ def test_a_chain_whose_trial_was_long_may_pass_the_limit_a_little(monkeypatch):
         window.reliability(q="1e-4")
 
 
+def test_a_mean_life_takes_more_values_only_where_its_curve_is_rough():
+    points = []
+
+    def with_a_kink(x):
+        points.extend(x)
+        return abs(x - 0.3)
+
+    integral = lifetime._integral(with_a_kink, np.arange(11.0))
+    assert integral == pytest.approx((0.3**2 + 9.7**2) / 2, rel=1e-9)
+    assert len({x for x in points if x > 1}) == 9 * 21 < len({x for x in points if x < 1})
+
+
 def test_a_mean_life_whose_curve_turns_late_takes_no_more_values_than_expected(monkeypatch):
     times = []
     chance = lifetime._chance
