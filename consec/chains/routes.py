@@ -275,8 +275,15 @@ def result(chain: MarkovChain, value: Value, bits: int, exact: bool) -> Result:
 
 def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb | None:
     """Enclose a chain's greatest eigenvalue, aiming at `bits`; None if it settles too slowly."""
+    work = plans.least_work(chain)
+    may_compile = bits <= _MOST_CORRECTED_BITS
+    if may_compile and _WORTH_CALLING < work <= _worth_compiling():
+        few_rounds = min(most_rounds, 4 * _WORTH_LOADING // chain.moves)
+        with suppress(Unsettled):
+            return collatz_wielandt.perron_root(chain, few_rounds)
+        work = MAX_PRODUCTS  # It settles slowly, so the kernel is worth loading after all.
     with suppress(Unsettled):
-        if bits <= _MOST_CORRECTED_BITS and is_worth_compiling(plans.least_work(chain), 0):
+        if may_compile and is_worth_compiling(work, 0):
             from consec.chains import compiled
 
             return compiled.perron_root(chain, most_rounds, bits)

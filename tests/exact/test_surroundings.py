@@ -56,6 +56,13 @@ print(consec.required_p(consec.Window(4, 18, 522), "1 - 1e-9"))"""
     assert python(code) == str(required_p(Window(4, 18, 522), "1 - 1e-9"))
 
 
+def test_a_ring_whose_line_settles_slowly_is_answered_as_the_first_question():
+    code = """import consec, os
+os.environ["CONSEC_PATIENCE"] = "0.1"
+print(consec.Window(5, 10, 10**9, True).reliability(q="1 - 1e-12"))"""
+    assert python(code) == str(Window(5, 10, 10**9, True).reliability(q="1 - 1e-12"))
+
+
 def test_a_loop_of_small_chains_loads_numba_once_it_has_cost_as_much():
     code = """import sys, consec
 for percent in range(1, 30):
