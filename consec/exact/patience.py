@@ -112,6 +112,7 @@ class _Meter:
     Attributes:
         average: Gives the likely work of a value to come, from those so far.
         costs: The work of each value so far.
+        greatest_cost: The greatest of those, which is kept because they may be very many.
         before_this_value: What had been spent when the latest value began.
     """
 
@@ -121,6 +122,7 @@ class _Meter:
     limit: int
     average: Average
     costs: list[float] = field(default_factory=list)
+    greatest_cost: float = 0
     spent: float = 0
     before_this_value: float = 0
     has_passed: bool = False
@@ -129,11 +131,16 @@ class _Meter:
         """Return the costs of the values so far, or else of what is done of the first."""
         return self.costs or [self.spent - self.before_this_value]
 
+    def _greatest_known_cost(self) -> float:
+        return self.greatest_cost if self.costs else self.spent - self.before_this_value
+
     def _refuse_past(self, times_the_limit: float) -> None:
         # A question that has outrun its values may take as many more again.
         left = max(1, abs(self.expected - len(self.costs)))
-        still_to_do = left * self.average(self._known_costs())
         allowed = self.limit * _users_factor()
+        if left * self._greatest_known_cost() <= times_the_limit * allowed:
+            return  # No average is greater, and one of very many costs is slow to find.
+        still_to_do = left * self.average(self._known_costs())
         if still_to_do > times_the_limit * allowed:
             foreseen = self.spent + still_to_do
             raise TooManyValues(
@@ -148,8 +155,9 @@ class _Meter:
             self._refuse_past(_HOPELESS)
             return
         # However many times the question is asked at once, its verdict is as prompt.
-        share_spent = self.spent / (MAX_PRODUCTS * _users_factor())
-        share_of_a_value = max(self._known_costs()) / (MAX_PRODUCTS * _users_factor())
+        single_limit = MAX_PRODUCTS * _users_factor()
+        share_spent = self.spent / single_limit
+        share_of_a_value = self._greatest_known_cost() / single_limit
         is_last_chance = share_spent + share_of_a_value > _SHARE_FOR_A_VERDICT
         has_had_a_trial = share_spent >= TRIAL_SHARE and len(self.costs) >= 2
         if is_last_chance or has_had_a_trial:
@@ -201,8 +209,10 @@ def one_value() -> Iterator[None]:
     meter.before_this_value = before
     meter.check()
     yield
-    if meter.spent > before:  # A value that bounds gave for nothing says little of the others.
-        meter.costs.append(meter.spent - before)
+    cost = meter.spent - before
+    if cost > 0:  # A value that bounds gave for nothing says little of the others.
+        meter.costs.append(cost)
+        meter.greatest_cost = max(meter.greatest_cost, cost)
 
 
 @dataclass

@@ -348,6 +348,13 @@ def test_many_values_that_passed_their_trial_are_given_up_if_they_grow_hopeless(
     assert 30 < metered_values([0.009] * 30 + [0.5] * 70, expected=100) < 65
 
 
+def test_very_many_cheap_values_are_not_averaged_at_every_step():
+    averages = []
+    with patience.metered("this", 20, "", 50, lambda costs: averages.append(0) or costs[0]):
+        patience.spend_on_values(1000, MAX_PRODUCTS / 100)
+    assert not averages
+
+
 def test_a_wide_rings_hazard_is_refused_before_its_first_root_is_finished(monkeypatch):
     monkeypatch.setattr(compiled, "_evened", None)
     with pytest.raises(ValueError, match="hazard takes about 50 values"):
