@@ -44,6 +44,8 @@ _KERNEL_MARGIN = 16
 # The kernel takes a second to load, and even then has a cost for each call.
 _WORTH_LOADING = 5 * 10**5
 _WORTH_CALLING = 2000
+# A chain that seemed too small for the kernel gets so many times that much work in balls.
+_TRY_IN_BALLS = 4
 # Corrections in balls can take an eigenvalue this far beyond the kernel's own bits.
 _MOST_CORRECTED_BITS = 400
 # Below this working precision, a comparison is likely to be settled by a rough ball.
@@ -197,7 +199,7 @@ class Solution:
         plan = plans.in_balls(self.chain)
         if plan.least > _worth_compiling() or is_worth_compiling(plan.least, bits):
             return None
-        return replace(plan, allowed=min(plan.allowed, 4 * _worth_compiling()))
+        return replace(plan, allowed=min(plan.allowed, _TRY_IN_BALLS * _worth_compiling()))
 
     def ball(self, value: Value) -> Number:
         """Return `value` at the working precision."""
@@ -278,7 +280,7 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb | None:
     work = plans.least_work(chain)
     may_compile = bits <= _MOST_CORRECTED_BITS
     if may_compile and _WORTH_CALLING < work <= _worth_compiling():
-        few_rounds = min(most_rounds, 4 * _WORTH_LOADING // chain.moves)
+        few_rounds = min(most_rounds, _TRY_IN_BALLS * _worth_compiling() // chain.moves)
         with suppress(Unsettled):
             return collatz_wielandt.perron_root(chain, few_rounds)
         work = MAX_PRODUCTS  # It settles slowly, so the kernel is worth loading after all.

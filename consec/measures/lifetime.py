@@ -97,10 +97,16 @@ def _spread_out(times: Floats) -> list[int]:
 
     The latest is often the hardest, and may be refused, so it comes second.
     """
+    if not len(times):
+        return []
     by_time = np.argsort(times)
-    shuffle = np.argsort(np.arange(1, len(times) + 1) * _GOLDEN_RATIO % 1)
-    sample = by_time[shuffle].tolist()
-    return list(dict.fromkeys([*sample[:1], *by_time[-1:].tolist(), *sample]))
+    evenly_scattered = np.arange(1, len(times) + 1) * _GOLDEN_RATIO % 1
+    order: list[int] = by_time[np.argsort(evenly_scattered)].tolist()
+    latest = int(by_time[-1])
+    if order[0] != latest:
+        order.remove(latest)
+        order.insert(1, latest)
+    return order
 
 
 def hazard(system: Measurable, t: ArrayLike, lifetimes: Lifetimes) -> Curve:

@@ -122,10 +122,8 @@ def _neighbours(p: Real, digits: int) -> list[fmpq]:
     """Return the chances on each side of p that have so many digits, in p or else in 1 - p."""
     chance = rational(p, "p")
     smaller = min(chance, 1 - chance)
-    down, up = (
-        Context(digits, rounding).divide(int(smaller.p), int(smaller.q))
-        for rounding in (ROUND_FLOOR, ROUND_CEILING)
-    )
+    down = Context(digits, ROUND_FLOOR).divide(int(smaller.p), int(smaller.q))
+    up = Context(digits, ROUND_CEILING).divide(int(smaller.p), int(smaller.q))
     rounded = [rational(each, "p") for each in (down, up)]
     return rounded if smaller == chance else [1 - each for each in rounded]
 

@@ -263,7 +263,7 @@ class RunCount(Distribution):
     def _guess(self, level: fmpq) -> int:
         """Where a few long runs make the count, the longest is a better guide than the moments.
 
-        The count is at least that run's, so a search that starts there never starts too high.
+        The count is at least that run's, so a search that starts there seldom starts too high.
         """
         mean, variance = self._rough_moments()
         as_gamma = self._as_gamma(level)
