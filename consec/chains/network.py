@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq
 
 from consec.algorithms.chang_chen_hwang import subset_tables, transitions
 from consec.algorithms.network_dispatch import Chain
-from consec.chains import routes
+from consec.chains import network_steps, plans, routes
 from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.exact.chances import Floats
@@ -22,6 +22,8 @@ MAX_K = 16
 # Chang, Chen and Hwang's own loop is as quick for so few steps, or states times steps.
 _FEW_NODES = 200
 _LITTLE_WORK = 10**4
+# The working precision is at most so many bits more than the result's.
+_SPARE_BITS = 64
 
 _Links = tuple[fmpq, ...]
 
@@ -31,7 +33,19 @@ def suits(chain: Chain, bits: int = routes.EVERY_BIT) -> bool:
     if len(chain.table) > 1 or (chain.k > MAX_K and not routes.can_compile(bits)):
         return False
     rounds = chain.n // len(chain.nodes.p) if chain.nodes.p else 0
-    return rounds > _FEW_NODES or (rounds > 4 and 2**chain.k * chain.n > _LITTLE_WORK)
+    is_long = rounds > _FEW_NODES or (rounds > 4 and 2**chain.k * chain.n > _LITTLE_WORK)
+    return is_long and not _is_quicker_in_multiwords(chain, bits)
+
+
+def _is_quicker_in_multiwords(chain: Chain, bits: int) -> bool:
+    """Whether taking every step in those is quicker than settling in balls would be."""
+    if bits <= routes.MAX_COMPILED_BITS:
+        return False
+    precision = ctx.prec if bits == routes.EVERY_BIT else bits + _SPARE_BITS
+    stepping = network_steps.multiword_work(chain, precision)
+    # Its ratios gain about a bit in a round, if all goes well.
+    settling = 2 * 2**chain.k * len(chain.nodes.p) * (plans.rounds_to_settle(chain.k) + precision)
+    return stepping is not None and stepping < settling
 
 
 @lru_cache(maxsize=2)

@@ -37,6 +37,8 @@ from consec.float64.compiled import has_numba
 from consec.rules import window_states
 
 MAX_COMPILED_BITS = 76  # 22 digits.
+# Balls of this precision hold the kernel's numbers with room to spare.
+PRECISION_FOR_DOUBLES = 160
 # It stands for the bits of a ball that needs the whole working precision, whatever the user asked.
 EVERY_BIT = 10**9
 # The kernel aims this many bits further than a result needs.
@@ -188,7 +190,7 @@ class Solution:
     def _compiled_ball(self, value: Value, bits: int) -> Number | None:
         from consec.chains import compiled
 
-        with working_precision(160 + spare_bits(self.chain)):
+        with working_precision(PRECISION_FOR_DOUBLES + spare_bits(self.chain)):
             if bits not in self._in_the_kernel:
                 self._in_the_kernel[bits] = compiled.enclose(self.chain, bits + _KERNEL_MARGIN)
             chances = self._in_the_kernel[bits]

@@ -27,7 +27,8 @@ Triple: TypeAlias = tuple[float, float, float]
 Indices: TypeAlias = NDArray[np.integer]
 
 # Its e is infinite, so in a sum it always counts as the negligible term.
-_ZERO: Triple = (0.0, 0.0, math.inf)
+ZERO: Triple = (0.0, 0.0, math.inf)
+ONE: Triple = (1.0, 0.0, 0.0)
 
 
 class _Operation(IntEnum):
@@ -58,7 +59,7 @@ def normal(high: float, low: float, e: float) -> Triple:
     low -= total - high
     if total < _LOW:
         if total == 0:
-            return _ZERO
+            return ZERO
         return total * _UP, low * _UP, e + 1
     if total < _HIGH:
         return total, low, e
@@ -66,7 +67,8 @@ def normal(high: float, low: float, e: float) -> Triple:
 
 
 @compiled
-def _plus(a: Triple, b: Triple) -> Triple:
+def plus(a: Triple, b: Triple) -> Triple:
+    """Return a + b."""
     if a[2] != b[2]:
         if b[2] < a[2]:
             a, b = b, a
@@ -78,7 +80,8 @@ def _plus(a: Triple, b: Triple) -> Triple:
 
 
 @compiled
-def _times(a: Triple, b: Triple) -> Triple:
+def times(a: Triple, b: Triple) -> Triple:
+    """Return a b."""
     high, low = exact_product(a[0], b[0])
     return normal(high, low + (a[0] * b[1] + a[1] * b[0]), a[2] + b[2])
 
@@ -92,6 +95,18 @@ def _over(a: Triple, b: Triple) -> Triple:
 
 
 @compiled
+def get(numbers: Floats, i: int) -> Triple:
+    """Return entry i of an array."""
+    return numbers[i, 0], numbers[i, 1], numbers[i, 2]
+
+
+@compiled
+def put(numbers: Floats, i: int, number: Triple) -> None:
+    """Set entry i of an array."""
+    numbers[i, 0], numbers[i, 1], numbers[i, 2] = number
+
+
+@compiled
 def _each(operation: int, a: Floats, b: Floats) -> Floats:
     """Combine two arrays entry by entry. An array of one entry is repeated."""
     out = np.empty((max(len(a), len(b)), 3))
@@ -101,9 +116,9 @@ def _each(operation: int, a: Floats, b: Floats) -> Floats:
         x = a[j, 0], a[j, 1], a[j, 2]
         y = b[m, 0], b[m, 1], b[m, 2]
         if operation == _Operation.PLUS.value:
-            z = _plus(x, y)
+            z = plus(x, y)
         elif operation == _Operation.TIMES.value:
-            z = _times(x, y)
+            z = times(x, y)
         else:
             z = _over(x, y)
         out[i, 0], out[i, 1], out[i, 2] = z
@@ -135,8 +150,8 @@ def push(
             # Sources that share a weight are added first, in two sums that take turns, so that
             # neither waits for the other. No term meets more roundings for it. The product is
             # written out twice because a helper for it makes the loop slower.
-            total = _ZERO
-            other = _ZERO
+            total = ZERO
+            other = ZERO
             opening = own[state]
             i = moves[opening, 0]
             j = moves[opening, 1]
@@ -146,17 +161,17 @@ def push(
                 letter = moves[move, 1]
                 source = old[i, 0], old[i, 1], old[i, 2]
                 if letter == j:
-                    mass, other = _plus(other, source), mass
+                    mass, other = plus(other, source), mass
                 else:
                     weight = table[j, 0], table[j, 1], table[j, 2]
-                    flow = _times(_plus(mass, other) if other[0] else mass, weight)
-                    total = _plus(total, flow)
+                    flow = times(plus(mass, other) if other[0] else mass, weight)
+                    total = plus(total, flow)
                     mass = source
-                    other = _ZERO
+                    other = ZERO
                     j = letter
             weight = table[j, 0], table[j, 1], table[j, 2]
-            flow = _times(_plus(mass, other) if other[0] else mass, weight)
-            new[state, 0], new[state, 1], new[state, 2] = _plus(total, flow) if total[0] else flow
+            flow = times(plus(mass, other) if other[0] else mass, weight)
+            new[state, 0], new[state, 1], new[state, 2] = plus(total, flow) if total[0] else flow
 
 
 @compiled
@@ -179,9 +194,9 @@ def multiply(a: Floats, b: Floats, out: Floats, first: int, last: int) -> None:
                 shift = m - m % width
                 for j in range(sink + 1):
                     if row[j, 0]:
-                        term = _times(factor, (row[j, 0], row[j, 1], row[j, 2]))
+                        term = times(factor, (row[j, 0], row[j, 1], row[j, 2]))
                         to = min(j + shift, sink)
-                        total = _plus((out[i, to, 0], out[i, to, 1], out[i, to, 2]), term)
+                        total = plus((out[i, to, 0], out[i, to, 1], out[i, to, 2]), term)
                         out[i, to, 0], out[i, to, 1], out[i, to, 2] = total
 
 
@@ -190,7 +205,7 @@ def triple(value: fmpq | int) -> Triple:
     top = int(value.numerator)
     bottom = int(value.denominator)
     if top == 0:
-        return _ZERO
+        return ZERO
     e = (bottom.bit_length() - top.bit_length() + 58) // 256
     top <<= 256 * e
     high = top / bottom

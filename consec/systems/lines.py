@@ -38,6 +38,8 @@ from consec.systems.windows import Window
 MAX_SWEEP_N = 10**18
 # The compiled route steps through every state, so past this many the recurrence is as quick.
 _MOST_COMPILED_STATES = 1000
+# It takes a ring k times. With a run up to this long, that serves for any number of floats.
+_SHORT_RUN = 32
 # Reading one float exactly takes about as long as this many products of balls.
 _PRODUCTS_A_FLOAT = 30
 # For a pattern, the methods for lines come first up to this work, and are a last resort up to that.
@@ -160,10 +162,10 @@ class System(CoherentSystem):
     def _as_a_window(self) -> Window:
         return Window(self.k, self.k, self.n, self.circular, self.kind)
 
-    def _kernel_weights(self, p: object, q: object, bits: int, states: int) -> Floats | None:
+    def _kernel_weights(self, p: object, q: object, bits: int) -> Floats | None:
         """Return the F system's weights for the compiled route, if p or q are many plain floats."""
         name, given = p_or_q(p, q)
-        if self.k > self.n or states > _MOST_COMPILED_STATES:
+        if self.k > self.n:
             return None
         floats = plain_floats(self.n, given)
         if floats is None or floats.min() == floats.max():
@@ -175,8 +177,15 @@ class System(CoherentSystem):
         are_of_failing = name == "q" if self.kind == "F" else name == "p"
         return weights_of(floats, are_of_failing)
 
+    def _longest_compiled_run(self) -> int:
+        if not self.circular:
+            return _MOST_COMPILED_STATES
+        return max(_SHORT_RUN, costs.MAX_STEPS // max(1, self.n))
+
     def _by_the_kernel(self, side: Side, p: object, q: object, bits: int) -> Proved | None:
-        weights = self._kernel_weights(p, q, bits, self.k**2 if self.circular else self.k)
+        if self.k > self._longest_compiled_run():
+            return None
+        weights = self._kernel_weights(p, q, bits)
         if weights is None:
             return None
         from consec.chains import unequal
@@ -203,8 +212,29 @@ class System(CoherentSystem):
 
         if components.identical:
             return answer(value, request.bits, request.exact, spare, limit)
+        found = self._by_the_compiled_recurrence(request, components) if method == "auto" else None
+        if found is not None:
+            return recomputable(found, value)
         # The margin makes these bits the same as those of the compiled route.
         return answer(value, request.bits, request.exact, spare, limit, routes.MARGIN)
+
+    def _by_the_compiled_recurrence(
+        self, request: Request, components: Components
+    ) -> Proved | None:
+        """Return a chance of an unequal ring, which takes the recurrence k times, if it is long."""
+        is_a_ring = self.circular and 1 < self.k < self.n
+        if request.exact or not is_a_ring or self.k * self.n > costs.MAX_STEPS:
+            return None
+        work = costs.unequal_work(self.k, self.n, len(components.p), circular=True)
+        is_the_cheapest = work["recurrence"] <= work["markov"]
+        if not is_the_cheapest or not routes.is_worth_compiling(work["recurrence"], request.bits):
+            return None
+        from consec.chains import unequal
+
+        own = components if self.kind == "F" else components.swapped()
+        side = request.side.in_the_f_system(self.kind)
+        weights = unequal.rounded_weights(own, self.n)
+        return unequal.chance(self.k, weights, True, side, request.bits)
 
     def compiled_importance(
         self, p: object, q: object, measure: Callable[..., Number], bits: int
@@ -212,7 +242,9 @@ class System(CoherentSystem):
         """Return a measure by the compiled route, or None to leave it to balls."""
         if self.n * self.k > 5 * 10**7 or self.pivot_steps() > 2 * 10**9:
             return None
-        weights = self._kernel_weights(p, q, bits, self.k)
+        if self.k > _MOST_COMPILED_STATES:
+            return None
+        weights = self._kernel_weights(p, q, bits)
         if weights is None:
             return None
         from consec.chains import unequal

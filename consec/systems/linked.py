@@ -16,13 +16,15 @@ from consec.algorithms import dispatch
 from consec.algorithms.network_dispatch import MAX_SWEEP_STEPS, Chain
 from consec.algorithms.pivots import Cases, Component
 from consec.chains import network as network_chain
-from consec.chains import routes
+from consec.chains import network_steps, routes
 from consec.chains.markov_chain import Vector, vector
+from consec.chains.rounding import rounded_ball
 from consec.exact.chances import Components, Floats
 from consec.exact.inputs import refuse_past
 from consec.exact.links import Links, read_float_links, read_links
 from consec.exact.patience import TooManyValues, spend_on_values
 from consec.exact.precision import Number, Result, answer, is_narrow, to_mpf, working_precision
+from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.systems.coherent import UNDERFLOW, CoherentSystem, Request, Route
 from consec.systems.from_definition import States
@@ -104,7 +106,7 @@ class LinkedNetwork(CoherentSystem):
         if exact:
             chain.check_exact(100 * 2**chain.k * min(self.n, 4**chain.k))
             return fmpq(chain.pair(fmpq)[side])
-        return dispatch.settle(*chain.pair(arb))[side]
+        return network_steps.balls(chain)[side]
 
     def _pair(
         self, components: Components, exact: bool, may_compile: bool
@@ -115,7 +117,7 @@ class LinkedNetwork(CoherentSystem):
             return works, 1 - works
         bits = routes.rough_bits() if may_compile else routes.EVERY_BIT
         if not network_chain.suits(chain, bits):
-            return dispatch.settle(*chain.pair(arb))
+            return network_steps.in_doubles(chain, bits) or network_steps.balls(chain)
         markov_chain, works = network_chain.markov_chain_of(chain, Side.RELIABILITY)
         _, fails = network_chain.markov_chain_of(chain, Side.UNRELIABILITY)
 
@@ -169,8 +171,20 @@ class LinkedNetwork(CoherentSystem):
         if not request.exact and network_chain.suits(chain, request.bits):
             markov_chain, value = network_chain.markov_chain_of(chain, request.side)
             return routes.result(markov_chain, value, request.bits, False)
+        return self._by_every_step(chain, request)
+
+    def _by_every_step(self, chain: Chain, request: Request) -> Result:
+        value = partial(self._side, chain, request.side)
         spare = dispatch.spare_bits(chain.k, self.n)
-        return answer(partial(self._side, chain, request.side), request.bits, request.exact, spare)
+        if request.exact or request.bits > routes.MAX_COMPILED_BITS:
+            return answer(value, request.bits, request.exact, spare)
+        with working_precision(routes.PRECISION_FOR_DOUBLES):
+            pair = network_steps.in_doubles(chain, request.bits)
+            found = None if pair is None else rounded_ball(pair[request.side], request.bits)
+        if found is not None:
+            return recomputable(found, value)
+        # The margin makes these bits the same as those of the compiled route.
+        return answer(value, request.bits, False, spare, margin=routes.MARGIN)
 
     def _by_its_line(self, request: Request) -> Result | None:
         """With perfect links it is a line. A narrow one is left to its chain, as a check."""

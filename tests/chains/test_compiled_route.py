@@ -109,6 +109,9 @@ CALLS = [
     lambda: Linear(3, 900).unreliability(q=floats(900, 0, 1e-90)),
     lambda: Linear(1, 900, "G").unreliability(p=floats(900, 0, 1).tolist()),
     lambda: Circular(4, 900).reliability(p=floats(900, 0, 0.01)),
+    lambda: Circular(70, 300).unreliability(q=floats(300, 0.5, 1), digits=20),
+    lambda: Circular(40, 41, "G").reliability(p=[f"{i}/43" for i in range(1, 42)]),
+    lambda: Circular(40, 100).reliability(q=Repeating([f"1 - 1e-{i}" for i in range(1, 61)])),
     *(
         lambda layout=layout, kind=kind, measure=measure, k=k: layout(k, 80, kind).importance(
             q=floats(80, 0.1, 0.9)[10:].tolist() + [0.5, 0.25] * 5, measure=measure
