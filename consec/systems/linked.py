@@ -40,6 +40,11 @@ _FLOAT_STEPS_A_VALUE = 3 * 10**6
 _FLOAT_STEPS_A_STATE = 8000
 # So many steps in floats count as one product of balls. That is generous, since their end is sure.
 _FLOAT_STEPS_A_PRODUCT = 800
+# From so many links on, a proved value takes far longer than settling in floats.
+_FEWEST_LINKS_TO_SETTLE = 12
+# Nine in ten networks settle in floats within the first number of nodes. They are given the second.
+_NODES_TO_SETTLE = 600
+_NODES_ON_TRIAL = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,10 +210,12 @@ class LinkedNetwork(CoherentSystem):
         a_proved_value = _FLOAT_STEPS_A_VALUE + _FLOAT_STEPS_A_STATE * states
         return states * self.n > a_proved_value and routes.can_compile(0)
 
-    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+    def _sweep_to_the_end(
+        self, rows: Floats, is_q: bool, per_component: bool
+    ) -> tuple[Floats, Floats]:
+        """Take proved values, or else every step in floats."""
         from consec.float64 import network
 
-        self._check_states(MAX_SWEEP_K, 24, "")
         table = self._float_table
         is_uniform = len(table) == 1 and not per_component and self.reach <= network_chain.MAX_K
         if is_uniform and self._is_slow_to_step():
@@ -223,6 +230,25 @@ class LinkedNetwork(CoherentSystem):
         refuse_past(MAX_SWEEP_STEPS, steps, "the number of steps, 2^k n,", "lower k or n")
         spend_on_values(len(rows), steps / _FLOAT_STEPS_A_PRODUCT)
         return network.sweep(self.n, rows, is_q, table)
+
+    def _may_settle_in_floats(self) -> bool:
+        is_wide = self.reach >= _FEWEST_LINKS_TO_SETTLE
+        is_allowed = self.n <= _MAX_FLOAT_N and 2**self.reach * self.n <= MAX_SWEEP_STEPS
+        return is_wide and is_allowed and len(self._float_table) == 1
+
+    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+        from consec.float64 import network
+
+        self._check_states(MAX_SWEEP_K, 24, "")
+        if per_component or not self._may_settle_in_floats():
+            return self._sweep_to_the_end(rows, is_q, per_component)
+        likely_steps = 2**self.reach * min(self.n, _NODES_TO_SETTLE)
+        spend_on_values(len(rows), likely_steps / _FLOAT_STEPS_A_PRODUCT)
+        works, fails = network.sweep(self.n, rows, is_q, self._float_table, _NODES_ON_TRIAL)
+        rest = np.isnan(works)
+        if rest.any():
+            works[rest], fails[rest] = self._sweep_to_the_end(rows[rest], is_q, False)
+        return works, fails
 
     def pivot_steps(self) -> int:
         """Return about how many products `pivot_cases` takes."""
