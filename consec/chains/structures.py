@@ -84,7 +84,8 @@ def _openings(r: int, k: int) -> Automaton:
     return explore([(0, (0, ()))], step, 2)
 
 
-def _across_the_join(r: int, k: int) -> NDArray[np.bool_]:
+@lru_cache(maxsize=2)
+def across_the_join(r: int, k: int) -> NDArray[np.bool_]:
     """For each opening and each state of the line, return whether it gets through that again."""
     (table,) = line(r, k).automaton.tables
     table = np.vstack([table, [SINK, SINK]])
@@ -112,7 +113,7 @@ def ring(r: int, k: int) -> Structure:
         return np.where(recent == SINK, SINK, opening * size + recent)
 
     def closes(codes: Codes) -> NDArray[np.bool_]:
-        return np.asarray(_across_the_join(r, k)[np.divmod(codes, size)])
+        return np.asarray(across_the_join(r, k)[np.divmod(codes, size)])
 
     return Coded(FIRST_CODE, step, size**2, closes=closes, depth=line(r, k).depth)
 

@@ -330,17 +330,22 @@ class Chained(CoherentSystem):
         works, fails = (self._structure().chance(side, final) for side in Side)
         return in_kind((works, fails), self.kind)
 
+    def _stepper(self) -> in_floats.Stepper:
+        """Return the way to take every step of the F system in floats."""
+        chain, structure = self._chain(_ANY_CHANCES)
+        return in_floats.stepper(chain, structure)
+
     def _sweep_by_stepping(self, rows: Floats, is_q: bool) -> tuple[Floats, Floats]:
-        chain, _ = self._chain(_ANY_CHANCES)
-        refuse_past(MAX_SWEEP_PRODUCTS, chain.stepping, "the number of products", "lower n")
-        in_floats.count_work(chain, len(rows))
+        stepper = self._stepper()
+        refuse_past(MAX_SWEEP_PRODUCTS, stepper.products, "the number of products", "lower n")
+        stepper.count_work(len(rows))
         out = np.empty((2, len(rows)))
-        at_once = in_floats.sets_at_once(chain, rows.shape[1])
+        at_once = stepper.sets_at_once(rows.shape[1])
         for first in range(0, len(rows), at_once):
             given = rows[first : first + at_once].T
             p, q = (1 - given, given) if is_q else (given, 1 - given)
-            final = in_floats.final_chances(chain, self._weights(p, q, np.ones_like(given)))
-            out[:, first : first + at_once] = self._both(final)
+            pair = stepper.pair(self._weights(p, q, np.ones_like(given)))
+            out[:, first : first + at_once] = in_kind(pair, self.kind)
         out = np.where(out > out[::-1], 1 - out[::-1], out)  # The smaller has the smaller error.
         return out[0], out[1]
 
@@ -358,6 +363,10 @@ class Chained(CoherentSystem):
         except ValueError:  # A grid with too many has no structure at all.
             return False
 
+    def _most_rounds_in_floats(self) -> int:
+        """Return the rounds past which a proved value has settled sooner, however many states."""
+        return _ROUNDS_TO_SETTLE
+
     def _are_quicker_to_step(self, chances: Floats, is_q: bool) -> NDArray[np.bool_]:
         """For each chance of identical components, whether floats beat a proved value."""
         if self.n > _MOST_FLOAT_STEPS or not self._has_few_enough_states():
@@ -367,7 +376,7 @@ class Chained(CoherentSystem):
         stepping = 2 * structure.states * rounds
         if stepping <= _FLOAT_PRODUCTS_A_VALUE:
             return np.full(len(chances), True)
-        if rounds > _ROUNDS_TO_SETTLE or not routes.can_compile(0):
+        if rounds > self._most_rounds_in_floats() or not routes.can_compile(0):
             return np.full(len(chances), False)
         return np.array([not self._is_enclosed(chance, is_q) for chance in chances], dtype=bool)
 

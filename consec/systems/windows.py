@@ -16,7 +16,7 @@ from consec.algorithms.dependent.runs import Outcome, Runs
 from consec.bounds import Bound
 from consec.bounds.windows import WindowCase, window_bounds
 from consec.cancellation import sets
-from consec.chains import rings, routes, stretches, structures, traces
+from consec.chains import in_floats, ring_in_floats, rings, routes, stretches, structures, traces
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependence, read_components
 from consec.exact.inputs import Real, flag, one_of, whole
@@ -196,6 +196,20 @@ class Window(Chained):
         is_a_long_line = not self.circular and 1 < self.r < self.k < self.n // 2
         if is_a_long_line:
             routes.check_window(self.r, self.k, self.n, own, bits)
+
+    def _steps_by_openings(self) -> bool:
+        return self._is_a_ring and ring_in_floats.serves(self.r, self.k, self.n)
+
+    def _stepper(self) -> in_floats.Stepper:
+        if self._steps_by_openings():
+            return ring_in_floats.stepper(self.r, self.k, self.n)
+        return super()._stepper()
+
+    def _most_rounds_in_floats(self) -> int:
+        rounds = super()._most_rounds_in_floats()
+        if self._steps_by_openings():
+            return max(rounds, ring_in_floats.most_components(self.r, self.k))
+        return rounds
 
     def _instead(self, chances: Components | Dependence) -> str:
         has_bounds = isinstance(chances, Components) and chances.identical
