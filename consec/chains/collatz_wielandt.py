@@ -7,6 +7,7 @@ docs/accuracy.md, under "The tail of a chain".
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, ctx
@@ -23,6 +24,18 @@ _LOST_BITS = 32
 _ROUNDINGS_A_PLAIN_STEP = 5
 # A round that is added up as well as done takes so many times as long.
 _COST_OF_ADDING_UP = 2.5
+
+
+class Root(NamedTuple):
+    """What a round does to one row of chances, which tells of a chain's greatest eigenvalue.
+
+    Attributes:
+        ratio: It holds the ratio of every live state, and so the eigenvalue.
+        leak: The share of the live chances that enters the sink.
+    """
+
+    ratio: arb
+    leak: arb
 
 
 def one_round(chain: MarkovChain, chances: Vector, weights: Sequence[Vector]) -> Vector:
@@ -139,7 +152,7 @@ def enclose(chain: MarkovChain, plan: Plan | None = None) -> Vector:
     return chain.advance(chances, weights, rest)
 
 
-def perron_root(chain: MarkovChain, most_rounds: int) -> arb:
+def perron_root(chain: MarkovChain, most_rounds: int) -> Root:
     """Enclose the greatest eigenvalue, which lies between the least and the greatest ratio.
 
     Every live state must be one that the chain can reach again.
@@ -151,9 +164,10 @@ def perron_root(chain: MarkovChain, most_rounds: int) -> arb:
     done = 0
     for more, done in checkpoints(chain, plan.last_round):
         chances = chain.advance(chances, weights, more * chain.period)
-        ratio = growth(chances, one_round(chain, chances, weights))
+        after = one_round(chain, chances, weights)
+        ratio = growth(chances, after)
         if has_settled(ratio, _plain_steps(chain, done)):
-            return ratio
+            return Root(ratio, after[-1] / chances[:-1].sum())
         if progress.is_hopeless(ratio, done):
             break
     raise unsettled(chain, done)

@@ -10,6 +10,7 @@ from flint import arb, ctx
 
 from consec.chains import kernel, plans
 from consec.chains.collatz_wielandt import (
+    Root,
     extrapolated,
     growth,
     one_round,
@@ -62,6 +63,12 @@ def _growth(run: Run, before: Floats, after: Floats) -> arb:
     return balls(first)[0] * (1 + arb(gaps.min()).union(arb(gaps.max())) + slack)
 
 
+def _leak(run: Run, chances: Floats) -> arb:
+    """Return what enters the sink in a round from `chances`, as computed. It moves the run on."""
+    run.put(np.r_[chances[:-1], [triple(0)]])
+    return balls(run.advance(run.chain.period)[-1:])[0]
+
+
 def _extrapolated(run: Run, chances: Floats, ratio: arb, rounds: int) -> Vector:
     """Finish from `chances`, whose growth is `ratio`, with only a few balls.
 
@@ -69,9 +76,8 @@ def _extrapolated(run: Run, chances: Floats, ratio: arb, rounds: int) -> Vector:
     """
     chain = run.chain
     (sunk,) = balls(chances[-1:])
+    leak = _leak(run, chances)
     chances[-1] = triple(0)
-    run.put(chances)
-    (leak,) = balls(run.advance(chain.period)[-1:])
     run.put(chances)
     final = as_balls(chain, run.advance(chain.steps % chain.period), run.error())
     factor, sunk = extrapolated(vector([arb(1), sunk]), vector([0, leak]), ratio, rounds)
@@ -228,7 +234,7 @@ def enclose(chain: MarkovChain, bits: int, weights: Floats | None = None) -> Vec
     return found
 
 
-def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
+def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> Root:
     """Do as `collatz_wielandt.perron_root` does, aiming at `bits` certain bits."""
     run = Run(chain)
     plan = plans.in_the_kernel(chain, bits).only_settling(most_rounds)
@@ -239,10 +245,12 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb:
         after = run.advance(chain.period)
         ratio = _growth(run, before, after)
         if _spread(ratio) < min(goal, 0.1):
-            return ratio
+            leak = _leak(run, before) / kernel.total(before[:-1])
+            return Root(ratio, leak * arb(1, 2 * run.error(chain.period)))
         if _is_as_even_as_can_be(run, ratio):
             foresee(_COST_OF_FINISHING * chain.moves)
-            return _evened(chain, vector(balls(after)), run.done, bits)[2]
+            even, later, ratio, _ = _evened(chain, vector(balls(after)), run.done, bits)
+            return Root(ratio, later[-1] / even[:-1].sum())
         if progress.is_hopeless(ratio, done):
             break
     raise unsettled(chain, run.done // chain.period)

@@ -9,6 +9,7 @@ from functools import partial
 from flint import arb, ctx, fmpq
 
 from consec.chains import collatz_wielandt, forecast, plans
+from consec.chains.collatz_wielandt import Root
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.chains.plans import Plan, Unsettled
 from consec.chains.rounding import MARGIN as MARGIN
@@ -277,7 +278,7 @@ def result(chain: MarkovChain, value: Value, bits: int, exact: bool) -> Result:
     return Solution(chain).result(value, bits, exact)
 
 
-def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> arb | None:
+def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> Root | None:
     """Enclose a chain's greatest eigenvalue, aiming at `bits`; None if it settles too slowly."""
     work = plans.least_work(chain)
     may_compile = bits <= _MOST_CORRECTED_BITS

@@ -15,6 +15,7 @@ from consec.algorithms import short_windows
 from consec.algorithms.markov import times_power
 from consec.chains import forecast, plans, routes, structures
 from consec.chains.automaton import MAX_STATES, SINK, Indices
+from consec.chains.collatz_wielandt import Root
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Floats
 from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, TRIAL_SHARE, patience, refuse_slow, spend
@@ -27,6 +28,8 @@ _MOST_STATES = 300_000
 _MOST_STATES_TO_SQUARE = 4000
 _MOST_ROUNDS = 10**5
 _ROUGH_ROOT_BITS = 92
+_FEWEST_ROOT_BITS = 20
+_DOUBT_IN_RARITY = 3
 _MOST_BITS = 2000
 # `enclose` is asked for about this many bits more than the result has.
 SPARE_BITS = 20
@@ -175,6 +178,22 @@ def _may_settle(r: int, k: int, q: fmpq, bits: int) -> bool:
     return r == k or 2 * size * steps <= MAX_PRODUCTS * plans.speed_up(size) * patience()
 
 
+def _narrowed(k: int, root: Root) -> arb:
+    """Enclose the eigenvalue by way of the leak, which is far closer if failure is rare."""
+    ratio, leak = root
+    failing_soon = (k - 1) * leak * (ratio.upper().max(1) / ratio.lower()) ** (k - 1)
+    if not ratio > 0 or not failing_soon < 0.25:
+        return ratio
+    doubt = 2 * ratio.rad() * failing_soon / (1 - failing_soon)
+    return (1 - leak + arb(0, doubt.upper())).intersection(ratio)
+
+
+def _bits_of_the_ratios(r: int, k: int, q: fmpq, bits: int) -> int:
+    """Guess to how many bits the ratios must agree, for the `_narrowed` root to have `bits`."""
+    gained = int(min(bits, forecast.rarity(r, k, q))) - _DOUBT_IN_RARITY
+    return max(_FEWEST_ROOT_BITS, bits - max(0, gained))
+
+
 def by_dominant_root(
     r: int, k: int, n: int, q: fmpq, bits: int, allowed: float = MAX_PRODUCTS
 ) -> arb | None:
@@ -190,15 +209,17 @@ def by_dominant_root(
         on_trial = 2 * TRIAL_SHARE * MAX_PRODUCTS * SPEED_UP * patience() / (2 * size)
         most_rounds = min(most_rounds, int(on_trial))
     wanted = bits + n.bit_length()
-    if not _may_settle(r, k, q, min(wanted, _ROUGH_ROOT_BITS)):
+    of_the_ratios = _bits_of_the_ratios(r, k, q, wanted)
+    if not _may_settle(r, k, q, min(of_the_ratios, _ROUGH_ROOT_BITS)):
         return None
     chain = _line_chain(r, k, n, q)
     endless = replace(chain, steps=10**18)
     # Many digits of the root are costly, so they wait until it is known to dominate.
     with working_precision(min(ctx.prec, _ROUGH_ROOT_BITS + 64)):
-        root = routes.perron_root(endless, most_rounds, min(wanted, _ROUGH_ROOT_BITS))
-    if root is None:
+        rough = routes.perron_root(endless, most_rounds, min(of_the_ratios, _ROUGH_ROOT_BITS))
+    if rough is None:
         return None
+    root = _narrowed(k, rough)
     rest = _rest_by_renewal(r, k, n, q, root)
     if not rest < goal:
         (table,) = structures.line(r, k).automaton.tables
@@ -207,8 +228,12 @@ def by_dominant_root(
             return None
         rest = closer
     if root.rel_accuracy_bits() < wanted - 2:
-        root = routes.perron_root(endless, most_rounds, wanted)
-    return None if root is None else root**n * arb(1, rest.upper())
+        aim = of_the_ratios if of_the_ratios > _ROUGH_ROOT_BITS else wanted
+        fine = routes.perron_root(endless, most_rounds, aim)
+        if fine is None:
+            return None
+        root = _narrowed(k, fine)
+    return root**n * arb(1, rest.upper())
 
 
 def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:

@@ -358,7 +358,7 @@ def test_very_many_cheap_values_are_not_averaged_at_every_step():
 def test_a_wide_rings_hazard_is_refused_before_its_first_root_is_finished(monkeypatch):
     monkeypatch.setattr(compiled, "_evened", None)
     with pytest.raises(ValueError, match="hazard takes about 50 values"):
-        Window(11, 20, 1330378, True).hazard(np.geomspace(0.01, 1000, 50), expon(scale=1000))
+        Window(11, 20, 10**15, True).hazard(np.geomspace(100, 200, 50), expon(scale=1000))
 
 
 def test_a_wide_networks_mean_life_is_refused_before_a_step(monkeypatch):

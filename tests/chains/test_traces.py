@@ -8,7 +8,8 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Window
-from consec.chains import routes, structures, traces
+from consec.chains import collatz_wielandt, compiled, routes, structures, traces
+from consec.chains.collatz_wielandt import Root
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
 from consec.exact.sides import Side
@@ -50,10 +51,10 @@ def test_both_bounds_on_the_other_eigenvalues_hold(r, k):
             assert traces._rest_by_hopf(diameter, len(table), steps, n) >= rest
 
 
-@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("in_the_kernel", [False, True])
 @pytest.mark.parametrize("n", [7, 13, 64, 501])
-def test_a_ring_of_any_length_by_squaring(monkeypatch, compiled, n):
-    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: compiled)
+def test_a_ring_of_any_length_by_squaring(monkeypatch, in_the_kernel, n):
+    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: in_the_kernel)
     for q in (fmpq(1, 7), 1 - fmpq(1, 10**17)):
         with working_precision(200):
             works = traces.by_squaring(3, 6, n, q, 70)
@@ -76,3 +77,28 @@ def test_a_ring_whose_own_chain_is_far_too_large():
     n = 10**6
     line = [Window(6, 16, each).reliability(q="0.1") for each in (n, 2 * n)]
     assert agree(Window(6, 16, n, circular=True).reliability(q="0.1"), line[1] / line[0], 14)
+
+
+@pytest.mark.parametrize(("r", "k"), [(2, 5), (3, 6), (5, 5), (3, 10), (6, 8)])
+@pytest.mark.parametrize("q", [fmpq(1, 10**9), fmpq(1, 300), fmpq(1, 20), fmpq(1, 3)])
+def test_the_leak_encloses_the_root_long_before_the_ratios_agree(r, k, q):
+    chain = traces._line_chain(r, k, 10**18, q)
+    with working_precision(600):
+        root = collatz_wielandt.perron_root(chain, 10**5).ratio
+        weights = chain.weights(arb)
+        chances = chain.advance(chain.start(arb(1)), weights, k - 1)
+        for _ in range(3 * k):
+            after = collatz_wielandt.one_round(chain, chances, weights)
+            ratio = collatz_wielandt.growth(chances, after)
+            narrowed = traces._narrowed(k, Root(ratio, after[-1] / chances[:-1].sum()))
+            assert narrowed.overlaps(root)
+            chances = after
+    assert q > fmpq(1, 100) or narrowed.rad() < ratio.rad() / 100
+
+
+@pytest.mark.parametrize("q", ["1e-4", "0.002", "0.02"])
+def test_a_very_long_ring_needs_no_finishing_in_balls(monkeypatch, q):
+    ring = Window(5, 16, 10**12, True)
+    truth = ring.unreliability(q=q, digits=40)
+    monkeypatch.setattr(compiled, "_evened", None)
+    assert agree(ring.unreliability(q=q), truth, 15)
