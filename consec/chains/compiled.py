@@ -36,8 +36,7 @@ _NEAR_ENOUGH = 64
 # Looking for states that have died out takes a few rounds in balls, at the kernel's precision.
 _MOST_MOVES_FOR_TRANSIENTS = 10**5
 _BITS_FOR_TRANSIENTS = 120
-# Finishing in balls, and adding a round up as well as doing it, take as long as so many rounds.
-_COST_OF_FINISHING = 15
+# Adding a round up as well as doing it takes as long as so many rounds.
 _COST_OF_ADDING_UP = 4
 _MOST_ROUNDS_ADDED = 20_000
 # A wait that goes on with a smaller chance than this is as good as over.
@@ -187,7 +186,7 @@ def _check_the_finish(run: Run, plan: plans.Plan, goal: float) -> None:
     """Give a chain up at once if only balls could reach its goal, and it is too large for them."""
     chain = run.chain
     needs_balls = goal * _NEAR_ENOUGH < 2 * run.error(chain.period, 4)
-    is_too_large = _COST_OF_FINISHING * chain.moves > MAX_PRODUCTS * patience()
+    is_too_large = plans.finishing(chain) > MAX_PRODUCTS * patience()
     if needs_balls and is_too_large and not plan.is_sure:
         raise plans.Unsettled(
             f"the chain of {chain.size - 1:,} states is too large for so many digits over "
@@ -248,7 +247,7 @@ def perron_root(chain: MarkovChain, most_rounds: int, bits: int) -> Root:
             leak = _leak(run, before) / kernel.total(before[:-1])
             return Root(ratio, leak * arb(1, 2 * run.error(chain.period)))
         if _is_as_even_as_can_be(run, ratio):
-            foresee(_COST_OF_FINISHING * chain.moves)
+            foresee(plans.finishing(chain))
             even, later, ratio, _ = _evened(chain, vector(balls(after)), run.done, bits)
             return Root(ratio, later[-1] / even[:-1].sum())
         if progress.is_hopeless(ratio, done):

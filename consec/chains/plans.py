@@ -27,6 +27,7 @@ _SHORTFALL = 8
 _MOST_ENTRIES = 10**7
 # With more states than this, the kernel waits for memory.
 _STATES_IN_CACHE = 2 * 10**5
+_ROUNDS_IN_FINISHING = 15
 
 
 class Unsettled(ValueError):
@@ -131,6 +132,11 @@ def in_balls(chain: MarkovChain) -> Plan:
 def least_work(chain: MarkovChain) -> float:
     """Return about the fewest products of balls in which a chain can be run."""
     return in_balls(chain).least
+
+
+def finishing(chain: MarkovChain) -> int:
+    """Return the products of balls that take a settled chain beyond the kernel's own bits."""
+    return _ROUNDS_IN_FINISHING * chain.moves
 
 
 def may_be_squared(states: int) -> bool:

@@ -18,7 +18,15 @@ from consec.chains.automaton import MAX_STATES, SINK, Indices
 from consec.chains.collatz_wielandt import Root
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Floats
-from consec.exact.patience import MAX_PRODUCTS, SPEED_UP, TRIAL_SHARE, patience, refuse_slow, spend
+from consec.exact.patience import (
+    MAX_PRODUCTS,
+    SPEED_UP,
+    TRIAL_SHARE,
+    foresee,
+    patience,
+    refuse_slow,
+    spend,
+)
 from consec.exact.precision import to_float, working_precision
 from consec.rules import window_states
 
@@ -213,6 +221,8 @@ def by_dominant_root(
     if not _may_settle(r, k, q, min(of_the_ratios, _ROUGH_ROOT_BITS)):
         return None
     chain = _line_chain(r, k, n, q)
+    if of_the_ratios > _ROUGH_ROOT_BITS:
+        foresee(plans.finishing(chain))
     endless = replace(chain, steps=10**18)
     # Many digits of the root are costly, so they wait until it is known to dominate.
     with working_precision(min(ctx.prec, _ROUGH_ROOT_BITS + 64)):

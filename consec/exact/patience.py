@@ -30,6 +30,8 @@ _MOST_SHARERS = 4
 _SHARE_FOR_A_VERDICT = 1 / 4
 # After that it is given up only if what is still to do comes to so many times the limit.
 _HOPELESS = 4
+# A value that bounds gave for so little work says nothing of the others.
+_NEXT_TO_NOTHING = 1000
 
 Average = Callable[[list[float]], float]
 
@@ -210,7 +212,7 @@ def one_value() -> Iterator[None]:
     meter.check()
     yield
     cost = meter.spent - before
-    if cost > 0:  # A value that bounds gave for nothing says little of the others.
+    if cost > _NEXT_TO_NOTHING:
         meter.costs.append(cost)
         meter.greatest_cost = max(meter.greatest_cost, cost)
 

@@ -405,3 +405,10 @@ def test_a_mean_life_whose_curve_turns_late_takes_no_more_values_than_expected(m
     mean = Network(12, 8011).mttf(expon(scale=1000), links="0.66")
     assert len(times) < 1.5 * lifetime._VALUES_FOR_A_MEAN
     assert mean == pytest.approx(566.947214197149, rel=1e-9)  # By seven times as many values.
+
+
+def test_a_search_is_not_judged_by_the_values_that_bounds_gave():
+    before = patience.work_so_far()
+    with pytest.raises(ValueError, match="required_p takes about"):
+        required_p(Window(3, 259, 5108782, True, "G"), "1 - 1e-9")
+    assert patience.work_so_far() - before < MAX_PRODUCTS / 2
