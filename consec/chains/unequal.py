@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb
 
 from consec.algorithms.pivots import cases_between
-from consec.chains import compiled, kernel, structures
+from consec.chains import kernel, structures
 from consec.chains.kernel import Run
 from consec.chains.markov_chain import MarkovChain
 from consec.chains.rounding import rounded, rounded_ball
@@ -19,7 +19,7 @@ from consec.exact.chances import Components, Floats
 from consec.exact.precision import Number, working_precision
 from consec.exact.proved import Proved
 from consec.exact.sides import Side
-from consec.float64 import double_ring
+from consec.float64 import double_recurrence
 from consec.float64.double_double import ONE, UNIT, ZERO, Doubles, triple
 
 _AT_ONCE = 4096
@@ -31,33 +31,22 @@ def _chain(structure: structures.Structure, n: int) -> MarkovChain:
     return MarkovChain(structure.automaton.layers, [()], n, structure.automaton.depth)
 
 
-def _ball_of_a_line(k: int, weights: Floats, side: Side, bits: int) -> arb | None:
-    structure = structures.line(k, k)
-    final = compiled.enclose(_chain(structure, len(weights)), bits, weights)
-    return None if final is None else arb(structure.chance(side, final))
-
-
-def _ball_of_a_ring(k: int, weights: Floats, side: Side) -> arb:
-    p = weights[:, WORKING].copy()
-    q = weights[:, FAILED].copy()
-    roundings = _ROUNDINGS_A_COMPONENT * (len(weights) + k)
-    return kernel.total(double_ring.terms(k, p, q)[side]) * arb(1, 2 * UNIT * roundings)
-
-
-def chance(k: int, weights: Floats, circular: bool, side: Side, bits: int) -> Proved | None:
-    """Return R or U of an F system with k <= n, if its digits are sure."""
+def chance(
+    k: int, weights: Floats, circular: bool, side: Side, bits: int, n: int | None = None
+) -> Proved | None:
+    """Return R or U of an F system, if its digits are sure. Given n, the weights repeat."""
+    n = n or len(weights)
+    is_a_ring = circular and k < n
+    terms = double_recurrence.terms(k, n, weights[:, WORKING], weights[:, FAILED], is_a_ring)
+    roundings = _ROUNDINGS_A_COMPONENT * (n + k)
     with working_precision(PRECISION_FOR_DOUBLES):
-        if circular and k < len(weights):
-            return rounded_ball(_ball_of_a_ring(k, weights, side), bits)
-        ball = _ball_of_a_line(k, weights, side, bits)
-        return None if ball is None else rounded_ball(ball, bits)
+        return rounded_ball(kernel.total(terms[side]) * arb(1, 2 * UNIT * roundings), bits)
 
 
-def rounded_weights(components: Components, n: int) -> Floats:
-    """Return the `weights` of n components with exact chances."""
+def rounded_weights(components: Components) -> Floats:
+    """Return the `weights` of one period of components with exact chances."""
     pairs = zip(components.p, components.q, strict=True)
-    period = [(triple(p), triple(q), ONE, ZERO) for p, q in pairs]
-    return np.resize(period, (n, 4, 3))
+    return np.array([(triple(p), triple(q), ONE, ZERO) for p, q in pairs])
 
 
 def _runs_before_each(k: int, weights: Floats) -> Floats:

@@ -36,10 +36,10 @@ from consec.systems.from_definition import States
 from consec.systems.windows import Window
 
 MAX_SWEEP_N = 10**18
-# The compiled route steps through every state, so past this many the recurrence is as quick.
+# Compiled importance steps through every state, so past this many the recurrence is as quick.
 _MOST_COMPILED_STATES = 1000
-# It takes a ring k times. With a run up to this long, that serves for any number of floats.
-_SHORT_RUN = 32
+# So many passes of the compiled recurrence are allowed for any number of floats.
+_FEW_PASSES = 32
 # Reading one float exactly takes about as long as this many products of balls.
 _PRODUCTS_A_FLOAT = 30
 # For a pattern, the methods for lines come first up to this work, and are a last resort up to that.
@@ -151,11 +151,13 @@ class System(CoherentSystem):
     def _of_a_pattern(self, request: Request, pattern: Components) -> Result:
         """Try a window's routes first, if the methods for lines would be slow."""
         work = min(costs.unequal_work(self.k, self.n, len(pattern.p), self.circular).values())
-        if work > _LITTLE_WORK and len(pattern.p) * self.k <= patterns.MAX_WORK:
+        if work > _LITTLE_WORK and patterns.is_quick(self.k, len(pattern.p), self.circular):
             try:
                 return self._as_a_window()._chance(request)
             except ValueError:
-                if work > _MOST_WORK * patience():
+                is_short = self._passes * self.n <= costs.MAX_STEPS
+                is_compiled = is_short and routes.can_compile(request.bits)
+                if work > _MOST_WORK * patience() and not is_compiled:
                     raise
         return self._by_method(request, pattern, "auto")
 
@@ -177,13 +179,13 @@ class System(CoherentSystem):
         are_of_failing = name == "q" if self.kind == "F" else name == "p"
         return weights_of(floats, are_of_failing)
 
-    def _longest_compiled_run(self) -> int:
-        if not self.circular:
-            return _MOST_COMPILED_STATES
-        return max(_SHORT_RUN, costs.MAX_STEPS // max(1, self.n))
+    @property
+    def _passes(self) -> int:
+        """How many times the recurrence takes unequal components."""
+        return self.k if self.circular and self.k < self.n else 1
 
     def _by_the_kernel(self, side: Side, p: object, q: object, bits: int) -> Proved | None:
-        if self.k > self._longest_compiled_run():
+        if self._passes > _FEW_PASSES and self._passes * self.n > costs.MAX_STEPS:
             return None
         weights = self._kernel_weights(p, q, bits)
         if weights is None:
@@ -221,11 +223,12 @@ class System(CoherentSystem):
     def _by_the_compiled_recurrence(
         self, request: Request, components: Components
     ) -> Proved | None:
-        """Return a chance of an unequal ring, which takes the recurrence k times, if it is long."""
-        is_a_ring = self.circular and 1 < self.k < self.n
-        if request.exact or not is_a_ring or self.k * self.n > costs.MAX_STEPS:
+        """Return a chance of unequal components, if the recurrence takes each several times."""
+        steps = self._passes * self.n
+        period = len(components.p)
+        if request.exact or self.k > self.n or not 2 * period <= steps <= costs.MAX_STEPS:
             return None
-        work = costs.unequal_work(self.k, self.n, len(components.p), circular=True)
+        work = costs.unequal_work(self.k, self.n, period, self.circular)
         is_the_cheapest = work["recurrence"] <= work["markov"]
         if not is_the_cheapest or not routes.is_worth_compiling(work["recurrence"], request.bits):
             return None
@@ -233,8 +236,8 @@ class System(CoherentSystem):
 
         own = components if self.kind == "F" else components.swapped()
         side = request.side.in_the_f_system(self.kind)
-        weights = unequal.rounded_weights(own, self.n)
-        return unequal.chance(self.k, weights, True, side, request.bits)
+        weights = unequal.rounded_weights(own)
+        return unequal.chance(self.k, weights, self.circular, side, request.bits, self.n)
 
     def compiled_importance(
         self, p: object, q: object, measure: Callable[..., Number], bits: int

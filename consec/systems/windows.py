@@ -109,7 +109,7 @@ class Window(Chained):
 
     def _enclosures(self, chances: Components) -> Sequence[Enclosure]:
         period = len(chances.p)
-        is_a_pattern = 1 < period < self.n and period * self.k <= patterns.MAX_WORK
+        is_a_pattern = 1 < period < self.n and patterns.is_quick(self.k, period, self.circular)
         if is_a_pattern and self.r == self.k < self.n:
             return [partial(self._by_starts, chances)]
         if not chances.identical or self.r > short_windows.MAX_R:

@@ -111,6 +111,8 @@ CALLS = [
     lambda: Circular(4, 900).reliability(p=floats(900, 0, 0.01)),
     lambda: Circular(70, 300).unreliability(q=floats(300, 0.5, 1), digits=20),
     lambda: Circular(40, 41, "G").reliability(p=[f"{i}/43" for i in range(1, 42)]),
+    lambda: Linear(1500, 4000).reliability(q=floats(4000, 0.999, 1)),
+    lambda: Linear(600, 5001, "G").unreliability(p=Repeating(["0.999", "0.99", "1"])),
     lambda: Circular(40, 100).reliability(q=Repeating([f"1 - 1e-{i}" for i in range(1, 61)])),
     *(
         lambda layout=layout, kind=kind, measure=measure, k=k: layout(k, 80, kind).importance(

@@ -1,4 +1,4 @@
-"""Every step of a ring or a network in compiled numbers, against rationals."""
+"""Every step of a line, a ring or a network in compiled numbers, against rationals."""
 
 import operator
 import random
@@ -106,17 +106,19 @@ def test_a_networks_balls_hold_its_exact_chances_and_are_narrow(monkeypatch, see
                 assert ball.rel_accuracy_bits() >= bits
 
 
+@pytest.mark.parametrize("layout", [Linear, Circular])
 @pytest.mark.parametrize("seed", range(30))
-def test_an_unequal_ring_agrees_with_every_state_of_its_components(seed):
+def test_the_recurrence_agrees_with_every_state_of_the_components(layout, seed):
     rng = random.Random(seed)
     n = rng.randint(2, 10)
     k = rng.randint(1, n)
-    components = Components.working(*(any_chance(rng) for _ in range(n)))
-    p = [to_fraction(chance) for chance in components.p]
-    works = Circular(k, n).reliability(p=p, exact=True, method="enumerate")
-    weights = unequal.rounded_weights(components, n)
+    period = rng.choice([n, rng.randint(2, n)])
+    components = Components.working(*(any_chance(rng) for _ in range(period)))
+    p = [to_fraction(chance) for chance, _ in components.each(n)]
+    works = layout(k, n).reliability(p=p, exact=True, method="enumerate")
+    weights = unequal.rounded_weights(components)
     for side, truth in zip(Side, (works, 1 - works), strict=True):
-        assert agree(unequal.chance(k, weights, True, side, 70), truth, 20)
+        assert agree(unequal.chance(k, weights, layout.circular, side, 70, n), truth, 20)
 
 
 def unequal_network(k, n):
