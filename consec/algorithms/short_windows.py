@@ -4,7 +4,7 @@ An F system fails when r of k neighbours have failed. Nothing here has states, s
 docs/accuracy.md derives it all, under "Windows of any size".
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
 from flint import arb, ctx, fmpq
@@ -91,40 +91,6 @@ def _log_of(works: arb, fails: arb) -> arb:
     return (-fails).log1p() if fails < works else works.log()
 
 
-def first_failure(r: int, k: int, p: arb, q: arb) -> tuple[arb, arb, arb]:
-    """Return f, the chance that a line first fails at component 2k; and log R(2k-1), log R(2k)."""
-    shorter = chances(r, k, 2 * k - 1, p, q)
-    longer = chances(r, k, 2 * k, p, q)
-    f = longer[1] - shorter[1] if longer[1] < longer[0] else shorter[0] - longer[0]
-    return f, _log_of(*shorter), _log_of(*longer)
-
-
-def log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return the logarithms of Glaz and Naus's lower and upper bounds on R, for n >= 2k.
-
-    R(2k) / (1 + f / (R(2k-1) R(2k)))^(n-2k) <= R(n) <= R(2k) (1 - f)^(n-2k).
-    """
-    f, log_shorter, log_longer = first_failure(r, k, p, q)
-    lower = log_longer - (n - 2 * k) * (f / (log_shorter + log_longer).exp()).log1p()
-    upper = log_longer + (n - 2 * k) * (-f).log1p()
-    return lower, upper
-
-
-def wait_sums(r: int, k: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Enclose the sums of R(n) and of (n+1) R(n) over n >= 0. They are narrow if failure is rare.
-
-    With the rates of `log_bounds`, R(n) lies between two geometric sequences from n = 0 on.
-    """
-    f, log_shorter, log_longer = first_failure(r, k, p, q)
-    least_first = log_longer.exp()
-    greatest_first = (-2 * k * (-f).log1p()).exp()
-    least_scale = 1 + (log_shorter + log_longer).exp() / f
-    greatest_scale = 1 / f
-    plain = (least_first * least_scale).union(greatest_first * greatest_scale)
-    weighted = (least_first * least_scale**2).union(greatest_first * greatest_scale**2)
-    return plain, weighted
-
-
 def between(log_lower: arb, log_upper: arb) -> tuple[arb, arb]:
     """Return balls for (R, U), from the logarithms of two bounds on R."""
     if not log_lower > -_FAR:
@@ -133,71 +99,107 @@ def between(log_lower: arb, log_upper: arb) -> tuple[arb, arb]:
     return works, (-log_lower.expm1()).union(-log_upper.expm1())
 
 
-def _by_separate_stretches(r: int, k: int, n: int, p: arb, q: arb) -> arb:
-    """Return the logarithm of an upper bound on R: each stretch of 2k must work on its own."""
-    return n // (2 * k) * _log_of(*chances(r, k, 2 * k, p, q))
+class ShortLines:
+    """The lines of at most 2k, for one window and one chance. Each is worked out only once."""
+
+    def __init__(self, r: int, k: int, p: arb, q: arb) -> None:
+        self.k = k
+        self._chances = cache(lambda n: chances(r, k, n, p, q))
+
+    def _log_reliability(self, n: int) -> arb:
+        return _log_of(*self._chances(n))
+
+    def first_failure(self) -> tuple[arb, arb, arb]:
+        """Return f, the chance of first failing at component 2k; and log R(2k-1), log R(2k)."""
+        shorter = self._chances(2 * self.k - 1)
+        longer = self._chances(2 * self.k)
+        f = longer[1] - shorter[1] if longer[1] < longer[0] else shorter[0] - longer[0]
+        return f, _log_of(*shorter), _log_of(*longer)
+
+    def log_bounds(self, n: int) -> tuple[arb, arb]:
+        """Return the logarithms of Glaz and Naus's lower and upper bounds on R, for n >= 2k.
+
+        R(2k) / (1 + f / (R(2k-1) R(2k)))^(n-2k) <= R(n) <= R(2k) (1 - f)^(n-2k).
+        """
+        f, log_shorter, log_longer = self.first_failure()
+        further = n - 2 * self.k
+        lower = log_longer - further * (f / (log_shorter + log_longer).exp()).log1p()
+        upper = log_longer + further * (-f).log1p()
+        return lower, upper
+
+    def wait_sums(self) -> tuple[arb, arb]:
+        """Enclose the sums of R(n) and of (n+1) R(n) over n >= 0. A rare failure makes them narrow.
+
+        With the rates of `log_bounds`, R(n) lies between two geometric sequences from n = 0 on.
+        """
+        f, log_shorter, log_longer = self.first_failure()
+        least_first = log_longer.exp()
+        greatest_first = (-2 * self.k * (-f).log1p()).exp()
+        least_scale = 1 + (log_shorter + log_longer).exp() / f
+        greatest_scale = 1 / f
+        plain = (least_first * least_scale).union(greatest_first * greatest_scale)
+        weighted = (least_first * least_scale**2).union(greatest_first * greatest_scale**2)
+        return plain, weighted
+
+    def _line_log_bounds(self, n: int) -> tuple[arb, arb]:
+        """Return the logarithms of the best two bounds on a line's R, for any n."""
+        stretch = 2 * self.k
+        if n <= stretch:
+            logarithm = self._log_reliability(n)
+            return logarithm, logarithm
+        lower, upper = self.log_bounds(n)
+        # Each separate stretch must work on its own.
+        separate = n // stretch * self._log_reliability(stretch)
+        return lower, separate if separate < upper else upper
+
+    def line_enclosure(self, n: int) -> tuple[arb, arb]:
+        """Return balls for (R, U) on a line. They are narrow if failure is rare or sure."""
+        return between(*self._line_log_bounds(n))
+
+    def ring_log_bounds(self, n: int) -> tuple[arb, arb]:
+        """Return the logarithms of a lower and an upper bound on R, for a ring of n > k.
+
+        A ring has its line's windows, and k - 1 more across the join. Those lie on a few short
+        arcs, and by Harris's inequality R is at least the product of the line's and the arcs'.
+        """
+        lower, upper = self._line_log_bounds(n)
+        length = min(n, 2 * self.k - 1)
+        windows_on_an_arc = length - self.k + 1
+        arcs = int(fmpq(self.k - 1, windows_on_an_arc).ceil())
+        return lower + arcs * self._log_reliability(length), upper
+
+    def ring_enclosure(self, n: int) -> tuple[arb, arb]:
+        """Return balls for (R, U) on a ring of n > k, as `line_enclosure` does on a line."""
+        k = self.k
+        by_its_line = between(*self.ring_log_bounds(n))
+        one_window = self._chances(k)[1]
+        if n < 2 * k or not n * one_window < 0.01:
+            return by_its_line
+        f, _, _ = self.first_failure()
+        # Count the failed windows that follow k sound ones, by Bonferroni's inequalities.
+        pairs = n * k * one_window**2 + (n * f) ** 2 / 2
+        # A ring fails with no such window only if one of every k neighbouring windows has failed.
+        with_no_start = (k * one_window) ** (n // (2 * k))
+        fails = (n * f - pairs).union(n * f + with_no_start)
+        if by_its_line[1].rad() < fails.rad():
+            return by_its_line
+        return 1 - fails, fails
 
 
-def _line_log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return the logarithms of the best two bounds on a line's R, for any n."""
-    if n <= 2 * k:
-        logarithm = _log_of(*chances(r, k, n, p, q))
-        return logarithm, logarithm
-    lower, upper = log_bounds(r, k, n, p, q)
-    separate = _by_separate_stretches(r, k, n, p, q)
-    return lower, separate if separate < upper else upper
-
-
-def line_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return balls for (R, U) on a line. They are narrow if failure is rare or sure."""
-    return between(*_line_log_bounds(r, k, n, p, q))
-
-
-def ring_log_bounds(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return the logarithms of a lower and an upper bound on R, for a ring of n > k.
-
-    A ring has its line's windows, and k - 1 more across the join. Those lie on a few short arcs,
-    and by Harris's inequality R is at least the product of the line's and the arcs'.
-    """
-    lower, upper = _line_log_bounds(r, k, n, p, q)
-    length = min(n, 2 * k - 1)
-    windows_on_an_arc = length - k + 1
-    arcs = int(fmpq(k - 1, windows_on_an_arc).ceil())
-    return lower + arcs * _log_of(*chances(r, k, length, p, q)), upper
-
-
-def ring_enclosure(r: int, k: int, n: int, p: arb, q: arb) -> tuple[arb, arb]:
-    """Return balls for (R, U) on a ring of n > k. They are narrow if failure is rare or sure."""
-    by_its_line = between(*ring_log_bounds(r, k, n, p, q))
-    one_window = chances(r, k, k, p, q)[1]
-    if n < 2 * k or not n * one_window < 0.01:
-        return by_its_line
-    f, _, _ = first_failure(r, k, p, q)
-    # Count the failed windows that follow k sound ones, by Bonferroni's inequalities.
-    pairs = n * k * one_window**2 + (n * f) ** 2 / 2
-    # A ring fails with no such window only if one of every k neighbouring windows has failed.
-    with_no_start = (k * one_window) ** (n // (2 * k))
-    fails = (n * f - pairs).union(n * f + with_no_start)
-    if by_its_line[1].rad() < fails.rad():
-        return by_its_line
-    return 1 - fails, fails
-
-
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def _enclosure(r: int, k: int, n: int, q: fmpq, circular: bool, precision: int) -> tuple[arb, arb]:
     with working_precision(precision + min(k, n).bit_length()):  # These cancel in `first_failure`.
-        if circular:
-            return ring_enclosure(r, k, n, arb(1 - q), arb(q))
-        return line_enclosure(r, k, n, arb(1 - q), arb(q))
+        lines = ShortLines(r, k, arb(1 - q), arb(q))
+        return lines.ring_enclosure(n) if circular else lines.line_enclosure(n)
 
 
 def enclosure(r: int, k: int, n: int, q: fmpq, circular: bool) -> tuple[arb, arb]:
     """Return balls for (R, U), at the working precision unless the bounds are too far apart for it.
 
-    One value may ask for them several times, so the last few are kept.
+    One value may ask for them at several precisions, so an ample one comes first, and is kept.
     """
     ample = _AMPLE_PRECISION + 2 * n.bit_length()
-    pair = _enclosure(r, k, n, q, circular, min(ctx.prec, ample))
-    if all(side.rel_accuracy_bits() < _AMPLE_PRECISION // 2 for side in pair):
+    pair = _enclosure(r, k, n, q, circular, ample)
+    if ctx.prec <= ample or all(side.rel_accuracy_bits() < _AMPLE_PRECISION // 2 for side in pair):
         return pair
     return _enclosure(r, k, n, q, circular, ctx.prec)

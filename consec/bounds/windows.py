@@ -78,11 +78,11 @@ class WindowCase(Case):
         p = number(1 - self.q)
         q = number(self.q)
         if self.circular:
-            lower, upper = short_windows.ring_log_bounds(self.r, self.k, self.n, p, q)
+            lower, upper = short_windows.ShortLines(self.r, self.k, p, q).ring_log_bounds(self.n)
         elif self.n <= 2 * self.k:
             return short_windows.chances(self.r, self.k, self.n, p, q)
         else:
-            lower, upper = short_windows.log_bounds(self.r, self.k, self.n, p, q)
+            lower, upper = short_windows.ShortLines(self.r, self.k, p, q).log_bounds(self.n)
         logarithm = lower if formula.side == "lower" else upper
         return logarithm.exp(), -logarithm.expm1()
 

@@ -69,7 +69,8 @@ def may_settle(chain: MarkovChain, goal_bits: int, rounds: int) -> bool:
 def rarity(r: int, k: int, q: fmpq) -> float:
     """Return the bits by which it is unlikely that a long line fails in its next k components."""
     with working_precision(128):
-        f, log_shorter, log_longer = short_windows.first_failure(r, k, arb(1 - q), arb(q))
+        lines = short_windows.ShortLines(r, k, arb(1 - q), arb(q))
+        f, log_shorter, log_longer = lines.first_failure()
         if not log_longer.exp() > 0.5:
             return 0
         failing_soon = k * f / log_shorter.exp()

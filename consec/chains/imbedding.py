@@ -118,10 +118,20 @@ class Coded(Structure):
     closes: Callable[[State], State] | None = None
 
     @cached_property
+    def _explored(self) -> Automaton | str:
+        """Its automaton, or why it is refused. A search may ask for it many times."""
+        try:
+            return explore_codes(self.start, self.step, 2, self.period)
+        except ValueError as error:
+            return str(error)
+
+    @cached_property
     def automaton(self) -> Automaton:
         """Its states and moves."""
         self.check_size()
-        return explore_codes(self.start, self.step, 2, self.period)
+        if isinstance(self._explored, str):
+            raise ValueError(self._explored)
+        return self._explored
 
     @cached_property
     def works(self) -> NDArray[np.bool_]:

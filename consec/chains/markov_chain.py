@@ -27,6 +27,11 @@ def vector(values: Sequence[Number]) -> Vector:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
+def check_exact_products(products: float, digits: float) -> None:
+    """Refuse too much work on whole numbers. A short one costs as much as one of 1000 digits."""
+    check_exact_work(products, max(digits, 1000))
+
+
 @dataclass(frozen=True)
 class MarkovChain:
     """A chain that takes `steps` steps from state 0. Work is counted in products of two chances.
@@ -149,7 +154,7 @@ class MarkovChain:
         denominators = [math.lcm(*(int(x.q) for x in table)) for table in self.chances]
         digits = sum(map(math.log10, denominators)) * self.steps / len(denominators)
         squaring = 200 * self.size**3 + self.size * self.moves
-        check_exact_work(min(self.stepping, squaring), max(digits, 1000))
+        check_exact_products(min(self.stepping, squaring), digits)
         weights = [
             vector([*((x * denominator).p for x in table), fmpz(denominator), fmpz(0)])
             for table, denominator in zip(self.chances, denominators, strict=True)

@@ -176,7 +176,7 @@ def _is_likely_to_renew(r: int, k: int, n: int, q: fmpq, goal: arb) -> bool:
             short_windows.chances(r, k, length, arb(1 - q), arb(q))[0] for length in (k, 2 * k)
         )
         root = (longer / shorter).root(k).max(arb(1 - q))
-    return size <= _MOST_STATES and bool(_rest_by_renewal(r, k, n, q, root) < goal)
+    return bool(_rest_by_renewal(r, k, n, q, root) < goal)
 
 
 def _may_settle(r: int, k: int, q: fmpq, bits: int) -> bool:
@@ -273,6 +273,8 @@ def enclose(r: int, k: int, n: int, q: fmpq, bits: int, needs_u: bool) -> tuple[
 
     It gives None if that is past the limit, or if the ring's own chain is quicker.
     """
+    if window_states(r, k) > _MOST_STATES:
+        return None
     allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - SPARE_BITS))
     if needs_u:
         bits += _bits_lost(r, k, n, q)
@@ -293,7 +295,7 @@ def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
     Its line has not settled in time, so neither would it.
     """
     stepping = _stepping_its_own_chain(r, k, n, bits)
-    if stepping <= MAX_PRODUCTS * patience():
+    if stepping <= MAX_PRODUCTS * patience() or window_states(r, k) > _MOST_STATES:
         return
     wanted = ctx.prec if bits == routes.EVERY_BIT else bits
     wanted += SPARE_BITS + _bits_lost(r, k, n, q)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 from flint import arb, fmpq
 
@@ -214,6 +214,7 @@ def _least_p(linked: CoherentSystem, goal: fmpq, digits: int, target: Real) -> D
         """Whether the count has crossed the answer: p has fallen short, or q is small enough."""
         return meets(decimals.p(index)) != decimals.are_p
 
+    @cache
     def margin(index: int) -> float:
         """Return log(log R / log goal), which is nearly linear in log q."""
         with one_value(), working_precision(_BITS_FOR_A_MARGIN + 4 * digits):
@@ -232,6 +233,13 @@ def _least_p(linked: CoherentSystem, goal: fmpq, digits: int, target: Real) -> D
     part = first_true_near(lambda i: is_past(min(end, start + i * step)), first_part, 0, decade)
     high = min(end, start + step * _found(part, "no p", target))
     low = max(start, high - step)
+    # The margin cannot be told where bounds say only that R is tiny.
+    while high - low > 8 and not math.isfinite(margin(low) - margin(high)):
+        middle = (low + high) // 2
+        if is_past(middle):
+            high = middle
+        else:
+            low = middle
     guess = _by_interpolation(margin, low, high) if high - low > 8 else high
     index = _found(first_true_near(is_past, guess, low, high), "no p", target)
     # Counting p down, the first that is past falls short, so take the one before it.

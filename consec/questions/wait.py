@@ -120,12 +120,16 @@ class Wait(Distribution):
         chances = list(self._states.chances.values())
         return MarkovChain(automaton.layers, [chances], whole(trials, "m"), automaton.depth)
 
-    def _check_work(self, trials: int, bits: int) -> None:
+    def _check_work(self, trials: int, bits: int, exact: bool = False) -> None:
         """Refuse a window's chain that is too slow, before its states are found."""
         window = self._states.window
-        if window is not None:
-            line = Window(window.r, window.k, max(trials, window.k + 1))
+        if window is None:
+            return
+        line = Window(window.r, window.k, max(trials, window.k + 1))
+        if not exact:
             line._check_work(self._states.components, bits)
+        elif trials > window.k:
+            line._check_exact_work(self._states.components)
 
     def _lumped_chain(self, trials: int) -> MarkovChain:
         return replace(self._chain(trials), lumped=True)
@@ -188,7 +192,7 @@ class Wait(Distribution):
             found = self._by_its_system(side, m, bits)
             if found is not None:
                 return found
-            self._check_work(m, bits)
+        self._check_work(m, bits, exact)
         return routes.result(
             self._lumped_chain(m), lambda final: self._sides(final)[side], bits, exact
         )
@@ -212,8 +216,7 @@ class Wait(Distribution):
             return recomputable(to_mpf(self._on_the_walk[m][-1], bits), again)
         if self._is_a_long_run:
             return answer(partial(self._mass_of_a_run, m), bits, exact, dispatch.spare_bits(m, m))
-        if not exact:
-            self._check_work(m, bits)
+        self._check_work(m, bits, exact)
         return routes.result(self._chain(m - 1), self._next_leak, bits, exact)
 
     def _next_leak(self, final: Vector) -> Number:
@@ -243,8 +246,7 @@ class Wait(Distribution):
             waiting, ended = short_windows.chances(window.r, window.k, m, arb(1 - hit), arb(hit))
             return ended, waiting
         may_compile = ctx.prec < _PRECISION_FOR_ROUGH and m < _MOST_COMPILED_TRIALS
-        if not exact:
-            self._check_work(m, routes.rough_bits() if may_compile else routes.EVERY_BIT)
+        self._check_work(m, routes.rough_bits() if may_compile else routes.EVERY_BIT, exact)
         ended, waiting = routes.final(self._lumped_chain(m), self._sides, exact, may_compile)
         return (ended, waiting) if exact else (arb(ended), arb(waiting))
 
@@ -322,7 +324,7 @@ class Wait(Distribution):
         if window is None or window.states() < _MANY_STATES or window.r > short_windows.MAX_R:
             return None
         hit = self._states.hit
-        sums = short_windows.wait_sums(window.r, window.k, arb(1 - hit), arb(hit))
+        sums = short_windows.ShortLines(window.r, window.k, arb(1 - hit), arb(hit)).wait_sums()
         bits = max(bits_wanted(), _FEWEST_BITS)
         return sums if all(is_narrow(each, bits) for each in sums) else None
 

@@ -16,7 +16,7 @@ from consec.algorithms import dispatch
 from consec.algorithms.pivots import Cases, Component
 from consec.chains import in_floats, pivots, plans, routes, traces
 from consec.chains.automaton import MAX_STATES, SINK, Indices, Vector
-from consec.chains.markov_chain import MarkovChain, vector
+from consec.chains.markov_chain import MarkovChain, check_exact_products, vector
 from consec.chains.rounding import rounded_ball
 from consec.chains.structures import Structure
 from consec.exact.advice import is_python, option, simulation
@@ -27,6 +27,7 @@ from consec.exact.precision import (
     Number,
     Result,
     answer,
+    exact_digits,
     fixes_digits,
     is_narrow,
     to_mpf,
@@ -51,6 +52,8 @@ _MOST_FLOAT_STEPS = 5000
 _FLOAT_PRODUCTS_A_VALUE = 2 * 10**6
 # However large a chain is, compiled floats take so many rounds before a proved value has settled.
 _ROUNDS_TO_SETTLE = 200
+# With so many states, squaring is out of the question too.
+_SLOW_TO_FIND = 50_000
 # `is_narrow` asks for 16 more bits, so this is about two digits.
 _FEW_BITS = -10
 _MOST_DIGITS_ADVISED = 30
@@ -151,6 +154,15 @@ class Chained(CoherentSystem):
             states = structure.states // structure.period
             routes.check_work(least, bits, 3 * a_round * rounds, self.n, states)
 
+    def _check_exact_work(self, chances: Components | Dependence) -> None:
+        """Refuse a chain that is far too large for rationals, before its states are found."""
+        structure = self._structure()
+        if structure.settles and structure.states > _SLOW_TO_FIND:
+            structure.check_size()
+            given = chances.p if isinstance(chances, Components) else chances.failing
+            half_the_products = structure.states * (self.n // structure.period)
+            check_exact_products(half_the_products, exact_digits(given, self.n))
+
     def _certain(self, chances: Components | Dependence) -> bool | None:
         """Return whether it works, if that is certain."""
         if self.degenerate() is not None or isinstance(chances, Dependence):
@@ -235,7 +247,9 @@ class Chained(CoherentSystem):
 
     def _by_chain(self, request: Request) -> Result:
         try:
-            if not request.exact:
+            if request.exact:
+                self._check_exact_work(request.chances)
+            else:
                 self._check_work(request.chances, request.bits)
             chain, structure = self._chain(request.chances)
             value = partial(structure.chance, request.side.in_the_f_system(self.kind))
@@ -289,6 +303,8 @@ class Chained(CoherentSystem):
                 self._check_work(components, bits if quick else routes.EVERY_BIT)
         if pair is not None:
             return pair
+        if exact:
+            self._check_exact_work(components)
         chain, structure = self._chain(components)
 
         def both(final: Vector) -> Vector:

@@ -23,7 +23,7 @@ from consec import (
     Window,
     required_p,
 )
-from consec.algorithms import chang_chen_hwang
+from consec.algorithms import chang_chen_hwang, short_windows
 from consec.chains import (
     collatz_wielandt,
     compiled,
@@ -412,3 +412,39 @@ def test_a_search_is_not_judged_by_the_values_that_bounds_gave():
     with pytest.raises(ValueError, match="required_p takes about"):
         required_p(Window(3, 259, 5108782, True, "G"), "1 - 1e-9")
     assert patience.work_so_far() - before < MAX_PRODUCTS / 2
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        lambda: Window(4, 168, 1000).reliability(p="0.9", exact=True),
+        lambda: Window(4, 168, 1000).reliability(p=Dependent("0.9", "0.5"), exact=True),
+        lambda: Wait(within("H", 4, 168), {"H": "1/2", "T": None}).cdf(1000, exact=True),
+        lambda: Wait(within("H", 4, 168), {"H": "1/2", "T": None}).pmf(1000, exact=True),
+    ],
+)
+def test_an_exact_result_is_refused_before_its_states_are_found(monkeypatch, question):
+    monkeypatch.setattr(imbedding, "explore", None)
+    with pytest.raises(ValueError, match="for an exact result"):
+        question()
+
+
+def test_a_grid_with_too_many_states_is_explored_only_once(monkeypatch):
+    structures.grid.cache_clear()
+    tries = []
+    explore = imbedding.explore_codes
+    monkeypatch.setattr(imbedding, "explore_codes", lambda *x: tries.append(x) or explore(*x))
+    with pytest.raises(ValueError, match="known only between bounds"):
+        required_p(Grid((2, 3), (19, 23)), "0.5")
+    assert len(tries) == 1
+
+
+def test_a_search_between_bounds_halves_until_it_can_interpolate(monkeypatch):
+    tried = set()
+    enclosure = short_windows.enclosure
+    monkeypatch.setattr(short_windows, "enclosure", lambda *x: tried.add(x[3]) or enclosure(*x))
+    line = Window(3000, 22103, 404695870)
+    with pytest.raises(ValueError, match="digits=7 it answers"):
+        required_p(line, "0.5")
+    assert len(tried) < 40
+    assert line.enclosure(p=required_p(line, "0.5", digits=7))[0].value >= 0.5

@@ -149,7 +149,7 @@ def test_a_windows_bounds_enclose_its_waits_moments(r, k, hit):
     exact = Wait(within("H", r, k), coin(str(hit)))
     mean, variance = exact.moments(exact=True)
     with working_precision(400):
-        plain, weighted = short_windows.wait_sums(r, k, arb(1 - hit), arb(hit))
+        plain, weighted = short_windows.ShortLines(r, k, arb(1 - hit), arb(hit)).wait_sums()
         assert plain.overlaps(arb(mean))
         assert weighted.overlaps(arb((variance + mean**2 + mean) / 2))
 

@@ -90,11 +90,11 @@ def test_no_window_does_better_than_at_its_least_chance_of_failure(circular, q):
 def test_enclosures_of_lines_and_rings_hold(r, k):
     for q, n in product(CHANCES, (2 * k, 2 * k + 1, 3 * k, 40)):
         with working_precision(400):
-            arguments = r, k, n, arb(1 - q), arb(q)
+            short_lines = short_windows.ShortLines(r, k, arb(1 - q), arb(q))
             line = by_chain(structures.line(r, k), n, q)
-            assert holds(short_windows.line_enclosure(*arguments), line)
+            assert holds(short_lines.line_enclosure(n), line)
             ring = by_chain(structures.ring(r, k), n, q)
-            assert holds(short_windows.ring_enclosure(*arguments), ring)
+            assert holds(short_lines.ring_enclosure(n), ring)
 
 
 def test_a_ring_barely_longer_than_its_window():
@@ -115,6 +115,16 @@ def test_the_enclosure_of_a_pattern_holds(circular, seed):
     works, _ = dispatch.exact(k, n, pattern, circular, "recurrence")
     with working_precision(400):
         assert holds(patterns.enclosure(k, n, *pattern.balls(), circular), works)
+
+
+def test_a_pattern_with_a_very_long_run_is_answered_by_its_starts():
+    """A run of k starts at the left end, or after one of the n - k others."""
+    k = 10**8
+    n = 10**9
+    fails = Linear(k, n).unreliability(q=Repeating(["1/2", "1/4"]))
+    with mpmath.workdps(30):
+        starts = 1 + (n - k) / 2 * (mpmath.mpf(1) / 2 + mpmath.mpf(3) / 4)
+        assert abs(fails / mpmath.ldexp(starts, -3 * k // 2) - 1) < 1e-15
 
 
 @pytest.mark.parametrize("layout", [Linear, Circular])
