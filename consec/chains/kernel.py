@@ -31,7 +31,7 @@ class Run:
         self.chain = chain
         self.weights = weights
         self.done = 0
-        self._layout = chain.layout(weights.shape[1])
+        self._push = chain.kernel_push(weights.shape[1])
         in_degrees = [np.diff(layer.starts) for layer in chain.layers]
         # A path enters the sink only once.
         self._roundings_into_sink = 3 + int(max(each[-1] for each in in_degrees))
@@ -51,7 +51,7 @@ class Run:
         at_once = max(1, 16 * STEPS_PER_CALL // self.rows.shape[1])
         for first in range(self.done, last, at_once):
             end = min(last, first + at_once)
-            double_double.push(self.rows, *self._layout, self.weights, first, end)
+            self._push(self.rows, self.weights, first, end)
         self.done = last
         layer = self.chain.layers[(last - 1) % len(self.chain.layers)]
         return np.array(self.rows[last % len(self.rows), : len(layer.starts) - 1])

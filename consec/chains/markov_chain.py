@@ -19,6 +19,9 @@ from consec.exact.precision import Number
 
 MAX_SQUARED = 512
 
+# Given the rows of chances and the weights, it does steps first..last-1.
+Push = Callable[[Floats, Floats, int, int], None]
+
 
 def vector(values: Sequence[Number]) -> Vector:
     """Return numbers of any type as an array. Arrays of floats become its rows."""
@@ -117,6 +120,17 @@ class MarkovChain:
         from consec.float64.double_double import triple
 
         return np.array([[triple(x) for x in (*table, 1, 0)] for table in self.chances])
+
+    def kernel_push(self, letters: int) -> Push:
+        """Return the compiled loop that takes its steps, for so many weights. This loads numba."""
+        from consec.float64 import double_double
+
+        layout = self.layout(letters)
+
+        def push(rows: Floats, weights: Floats, first: int, last: int) -> None:
+            double_double.push(rows, *layout, weights, first, last)
+
+        return push
 
     def kernel_endings(self) -> Floats | None:
         """Return what each state counts for in the two totals of a lumped chain, if not 0 or 1."""

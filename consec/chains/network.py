@@ -1,5 +1,6 @@
 """Chang, Chen and Hwang's chain in this engine, where a link's chance depends on its length."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -7,12 +8,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 from flint import arb, ctx, fmpq
 
+from consec.algorithms import dispatch
 from consec.algorithms.chang_chen_hwang import subset_tables, transitions
 from consec.algorithms.network_dispatch import Chain
 from consec.chains import network_steps, plans, routes
 from consec.chains.automaton import Layer
-from consec.chains.markov_chain import MarkovChain, Vector, vector
-from consec.exact.chances import Floats
+from consec.chains.markov_chain import MarkovChain, Push, Vector, vector
+from consec.exact.chances import Components, Floats
 from consec.exact.patience import spend
 from consec.exact.precision import Number
 from consec.exact.sides import Side
@@ -46,6 +48,17 @@ def _is_quicker_in_multiwords(chain: Chain, bits: int) -> bool:
     # Its ratios gain about a bit in a round, if all goes well.
     settling = 2 * 2**chain.k * len(chain.nodes.p) * (plans.rounds_to_settle(chain.k) + precision)
     return stepping is not None and stepping < settling
+
+
+def at_most(n: int, p: fmpq, links: Sequence[fmpq]) -> arb:
+    """Bound R by that of the line in which a node needs just any link into it."""
+    k = len(links)
+    no_link = math.prod((1 - chance for chance in links), start=fmpq(1))
+    usable = p * (1 - no_link)
+    line = dispatch.enclosure(k, n, Components.working(usable), False)[0]
+    # Each stretch of k needs such a node. If they are rare, the line's own ball may be wide.
+    by_stretches = arb(k * usable) ** (n // k)
+    return by_stretches if by_stretches < 1 and not line < by_stretches else line
 
 
 @lru_cache(maxsize=2)
@@ -146,6 +159,12 @@ class _NetworkChain(MarkovChain):
             reached = p * some
             tables.append(np.r_[missed.triples, reached.triples, [triple(1), triple(0)]])
         return np.array(tables)
+
+    def kernel_push(self, letters: int) -> Push:
+        """Return a loop that knows the moves, and so need not look them up."""
+        from consec.float64 import double_network
+
+        return double_network.push
 
     def kernel_endings(self) -> Floats | None:
         """Return the chances of reaching the target and of not, with the sink's last."""

@@ -59,3 +59,28 @@ def final_chances(nodes: Floats, links: Floats) -> Floats:
     for first in range(0, len(nodes), at_once):
         _advance(nodes, links, rows, tables, first, min(len(nodes), first + at_once))
     return np.asarray(rows[len(nodes) % 2])
+
+
+@compiled
+def push(rows: Floats, weights: Floats, first: int, last: int) -> None:
+    """Do as `double_double.push` does for `consec.chains.network`, about twice as fast.
+
+    There the paper's state s is number s - 1, and its state 0 is the sink, which comes last.
+    """
+    size = rows.shape[1]
+    half = size // 2
+    for t in range(first, last):
+        old = rows[t % len(rows)]
+        new = rows[(t + 1) % len(rows)]
+        missed = weights[t % len(weights), :size]
+        reached = weights[t % len(weights), size:]
+        b = get(old, half - 1)
+        put(new, size - 1, plus(times(b, get(missed, half)), get(old, size - 1)))
+        put(new, 0, times(b, get(reached, half)))
+        for s in range(1, half):
+            a = get(old, s - 1)
+            b = get(old, s + half - 1)
+            if_missed = plus(times(a, get(missed, s)), times(b, get(missed, s + half)))
+            if_reached = plus(times(a, get(reached, s)), times(b, get(reached, s + half)))
+            put(new, 2 * s - 1, if_missed)
+            put(new, 2 * s, if_reached)

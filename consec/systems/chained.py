@@ -319,6 +319,9 @@ class Chained(CoherentSystem):
 
     def bounding_pair(self, components: Components, exact: bool) -> Pair:
         """Return `rough_pair`, or where that is refused any balls that are known, however wide."""
+        if exact and self._without_a_chain(components, exact) is None:
+            # Rationals only settle a tie, and would be slower than a chain that is refused.
+            self._check_work(components, routes.MAX_COMPILED_BITS)
         try:
             return self.rough_pair(components, exact)
         except ValueError:

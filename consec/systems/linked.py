@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -13,38 +12,25 @@ import numpy as np
 from flint import arb, ctx, fmpq
 
 from consec.algorithms import dispatch
-from consec.algorithms.network_dispatch import MAX_SWEEP_STEPS, Chain
+from consec.algorithms.network_dispatch import Chain
 from consec.algorithms.pivots import Cases, Component
 from consec.chains import network as network_chain
 from consec.chains import network_steps, routes
 from consec.chains.markov_chain import Vector, vector
 from consec.chains.rounding import rounded_ball
 from consec.exact.chances import Components, Floats
-from consec.exact.inputs import refuse_past
 from consec.exact.links import Links, read_float_links, read_links
-from consec.exact.patience import TooManyValues, spend_on_values
 from consec.exact.precision import Number, Result, answer, is_narrow, to_mpf, working_precision
 from consec.exact.proved import recomputable
 from consec.exact.sides import Side
 from consec.systems.coherent import UNDERFLOW, CoherentSystem, Request, Route
 from consec.systems.from_definition import States
 from consec.systems.lines import Linear
+from consec.systems.network_sweep import NetworkSweep
 
 MAX_K = 20
 MAX_SWEEP_K = 26
 _WIDEST_CHAINED_LINE = 12
-# Past this n, float rounding would cost `sweep` its ninth digit, so it takes proved values instead.
-_MAX_FLOAT_N = 10**6
-# A proved value takes about as long as this many steps in floats, and so many more for each state.
-_FLOAT_STEPS_A_VALUE = 3 * 10**6
-_FLOAT_STEPS_A_STATE = 8000
-# So many steps in floats count as one product of balls. That is generous, since their end is sure.
-_FLOAT_STEPS_A_PRODUCT = 800
-# From so many links on, a proved value takes far longer than settling in floats.
-_FEWEST_LINKS_TO_SETTLE = 12
-# Nine in ten networks settle in floats within the first number of nodes. They are given the second.
-_NODES_TO_SETTLE = 600
-_NODES_ON_TRIAL = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,12 +126,10 @@ class LinkedNetwork(CoherentSystem):
         return self._pair(components, exact, ctx.prec < routes.PRECISION_FOR_ROUGH)
 
     def _at_most(self, nodes: Components) -> arb:
-        """Bound R by that of the line in which a node needs just any link into it."""
+        """Return a ball whose upper end R does not exceed."""
         if not nodes.identical or len(self._table) > 1:
             return arb(1)
-        no_link = math.prod((1 - chance for chance in self._table[0]), start=fmpq(1))
-        usable = Components.working(nodes.p[0] * (1 - no_link))
-        return dispatch.enclosure(self.k, self.n, usable, False)[0]
+        return network_chain.at_most(self.n, nodes.p[0], self._table[0])
 
     def _underflows(self, components: Components) -> Side | None:
         return Side.RELIABILITY if self._at_most(components) < UNDERFLOW else None
@@ -202,53 +186,10 @@ class LinkedNetwork(CoherentSystem):
     def _routes(self) -> Sequence[Route]:
         return [self._by_its_line, self._if_almost_surely_failed, self._by_chain]
 
-    def _is_slow_to_step(self) -> bool:
-        """Whether a proved value is quicker or closer than stepping in floats."""
-        if self.n > _MAX_FLOAT_N:
-            return True
-        states = 2**self.reach
-        a_proved_value = _FLOAT_STEPS_A_VALUE + _FLOAT_STEPS_A_STATE * states
-        return states * self.n > a_proved_value and routes.can_compile(0)
-
-    def _sweep_to_the_end(
-        self, rows: Floats, is_q: bool, per_component: bool
-    ) -> tuple[Floats, Floats]:
-        """Take proved values, or else every step in floats."""
-        from consec.float64 import network
-
-        table = self._float_table
-        is_uniform = len(table) == 1 and not per_component and self.reach <= network_chain.MAX_K
-        if is_uniform and self._is_slow_to_step():
-            at_binary_values = [fmpq(*x.as_integer_ratio()) for x in table[0].tolist()]
-            exact = LinkedNetwork(self.k, self.n, at_binary_values)
-            try:
-                return exact._sweep_by_proved_values(rows, is_q)
-            except ValueError as error:  # Floats can still step through a chain that is refused.
-                if self.n > _MAX_FLOAT_N or isinstance(error, TooManyValues):
-                    raise
-        steps = 2**self.reach * self.n
-        refuse_past(MAX_SWEEP_STEPS, steps, "the number of steps, 2^k n,", "lower k or n")
-        spend_on_values(len(rows), steps / _FLOAT_STEPS_A_PRODUCT)
-        return network.sweep(self.n, rows, is_q, table)
-
-    def _may_settle_in_floats(self) -> bool:
-        is_wide = self.reach >= _FEWEST_LINKS_TO_SETTLE
-        is_allowed = self.n <= _MAX_FLOAT_N and 2**self.reach * self.n <= MAX_SWEEP_STEPS
-        return is_wide and is_allowed and len(self._float_table) == 1
-
     def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
-        from consec.float64 import network
-
         self._check_states(MAX_SWEEP_K, 24, "")
-        if per_component or not self._may_settle_in_floats():
-            return self._sweep_to_the_end(rows, is_q, per_component)
-        likely_steps = 2**self.reach * min(self.n, _NODES_TO_SETTLE)
-        spend_on_values(len(rows), likely_steps / _FLOAT_STEPS_A_PRODUCT)
-        works, fails = network.sweep(self.n, rows, is_q, self._float_table, _NODES_ON_TRIAL)
-        rest = np.isnan(works)
-        if rest.any():
-            works[rest], fails[rest] = self._sweep_to_the_end(rows[rest], is_q, False)
-        return works, fails
+        with_links = partial(LinkedNetwork, self.reach, self.n)
+        return NetworkSweep(self.n, self._float_table, with_links, is_q, per_component).of(rows)
 
     def pivot_steps(self) -> int:
         """Return about how many products `pivot_cases` takes."""

@@ -15,7 +15,8 @@ from reference import agree
 from consec import Circular, Linear, Network, required_p
 from consec.algorithms import chang_chen_hwang
 from consec.algorithms.network_dispatch import Chain
-from consec.chains import collatz_wielandt, network_steps, routes, unequal
+from consec.chains import collatz_wielandt, kernel, network, network_steps, routes, unequal
+from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components
 from consec.exact.precision import to_fraction, working_precision
 from consec.exact.sides import Side
@@ -151,3 +152,14 @@ def test_a_design_with_unequal_links_takes_the_compiled_steps(monkeypatch):
         patch.setattr(chang_chen_hwang, "chances", None)
         p = required_p(Network(10, 40), "0.5", links=links)
     assert Network(10, 40).sweep(p=float(p), links=links)[0] == pytest.approx(0.5, rel=1e-11)
+
+
+@pytest.mark.parametrize("k", [1, 2, 5])
+def test_a_networks_own_loop_does_just_what_the_general_one_does(k):
+    rng = random.Random(k)
+    nodes = Components.working(fmpq(1, 3), fmpq(1, 10**90), fmpq(1))
+    links = [fmpq(1, 7), *(any_chance(rng) for _ in range(k - 1))]
+    chain, _ = network.markov_chain_of(Chain(k, 50, nodes, [links]), Side.RELIABILITY)
+    general = kernel.Run(chain)
+    MarkovChain.kernel_push(chain, general.weights.shape[1])(general.rows, general.weights, 0, 50)
+    assert (kernel.Run(chain).advance(50) == general.rows[0]).all()

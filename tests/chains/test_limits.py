@@ -448,3 +448,9 @@ def test_a_search_between_bounds_halves_until_it_can_interpolate(monkeypatch):
         required_p(line, "0.5")
     assert len(tried) < 40
     assert line.enclosure(p=required_p(line, "0.5", digits=7))[0].value >= 0.5
+
+
+def test_a_search_does_not_build_a_refused_chain_for_its_rationals(monkeypatch):
+    monkeypatch.setattr(imbedding, "explore", None)
+    with pytest.raises(ValueError, match="known only between bounds"):
+        required_p(Window(192, 196, 202, True), "0.999")

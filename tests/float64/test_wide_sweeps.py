@@ -82,3 +82,9 @@ def test_a_wide_network_that_never_settles_is_stepped_to_its_end(n):
     """With only links of even length, it is a narrower network on every other node."""
     found = Network(12, n).sweep(q=0.25, links=[0, 0.5] * 6)
     assert_within(found, Network(6, (n - 1) // 2), 1e-11, q="1/4", links="1/2")
+
+
+def test_a_wide_network_that_has_surely_failed_takes_no_step(nodes_passed):
+    works, fails = Network(22, 700).sweep(q=[1e-6, 0.5], links=1e-17)
+    assert (works.tolist(), fails.tolist()) == ([0, 0], [1, 1])
+    assert not nodes_passed
