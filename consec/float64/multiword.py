@@ -9,7 +9,6 @@ numbers in one instruction.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -32,7 +31,6 @@ Digits: TypeAlias = NDArray[np.uint32]
 Columns: TypeAlias = NDArray[np.uint64]
 Exponents: TypeAlias = NDArray[np.int64]
 Numbers: TypeAlias = tuple[Digits, Exponents]
-_Operation: TypeAlias = Callable[[Numbers, Numbers, Numbers], None]
 
 
 @compiled
@@ -53,8 +51,9 @@ def _load_row(row: NDArray[np.integer], first: int, block: NDArray[np.integer], 
 
 
 @compiled
-def _load(numbers: Numbers, first: int, digits: Digits, exponents: Exponents, width: int) -> None:
+def _load(numbers: Numbers, first: int, block: Numbers, width: int) -> None:
     """Copy `width` numbers into a block. An array of one number is repeated."""
+    digits, exponents = block
     for place in range(len(digits)):
         _load_row(numbers[0][place], first, digits[place], width)
     _load_row(numbers[1], first, exponents, width)
@@ -85,25 +84,18 @@ def _store(columns: Columns, exponents: Exponents, out: Numbers, first: int, wid
 
 
 @compiled
-def _multiply(a: Numbers, b: Numbers, out: Numbers) -> None:
-    size, count = out[0].shape
-    lanes = min(count, _BLOCK)
-    x, x_exponents = _empty(size, lanes)
-    y, y_exponents = _empty(size, lanes)
-    columns = np.empty((size + 2, lanes), np.uint64)
-    for first in range(0, count, lanes):
-        width = min(lanes, count - first)
-        _load(a, first, x, x_exponents, width)
-        _load(b, first, y, y_exponents, width)
-        columns.fill(0)
-        for i in range(size):
-            for j in range(min(size, size + 1 - i)):
-                column = columns[1 + i + j]
-                for lane in range(width):
-                    column[lane] += np.uint64(x[i, lane]) * np.uint64(y[j, lane])
-        for lane in range(width):
-            x_exponents[lane] += y_exponents[lane]
-        _store(columns, x_exponents, out, first, width)
+def _product(x: Numbers, y: Numbers, columns: Columns, exponents: Exponents, width: int) -> None:
+    """Add the products of digits into their columns, but for those that are too far down."""
+    x_digits, x_exponents = x
+    y_digits, y_exponents = y
+    size = len(x_digits)
+    for lane in range(width):
+        exponents[lane] = x_exponents[lane] + y_exponents[lane]
+    for i in range(size):
+        for j in range(min(size, size + 1 - i)):
+            column = columns[1 + i + j]
+            for lane in range(width):
+                column[lane] += np.uint64(x_digits[i, lane]) * np.uint64(y_digits[j, lane])
 
 
 @compiled
@@ -133,26 +125,38 @@ def _align(digits: Digits, exponents: Exponents, wanted: Exponents, width: int) 
 
 
 @compiled
-def _add(a: Numbers, b: Numbers, out: Numbers) -> None:
+def _sum(x: Numbers, y: Numbers, columns: Columns, exponents: Exponents, width: int) -> None:
+    """Line the smaller of each pair up with the larger, and add their digits into the columns."""
+    x_digits, x_exponents = x
+    y_digits, y_exponents = y
+    for lane in range(width):
+        exponents[lane] = min(x_exponents[lane], y_exponents[lane])
+    _align(x_digits, x_exponents, exponents, width)
+    _align(y_digits, y_exponents, exponents, width)
+    for place in range(len(x_digits)):
+        column = columns[1 + place]
+        for lane in range(width):
+            column[lane] = x_digits[place, lane] + y_digits[place, lane]
+
+
+@compiled
+def _each(is_product: bool, a: Numbers, b: Numbers, out: Numbers) -> None:
+    """Multiply or add two arrays, a block at a time."""
     size, count = out[0].shape
     lanes = min(count, _BLOCK)
-    x, x_exponents = _empty(size, lanes)
-    y, y_exponents = _empty(size, lanes)
+    x = _empty(size, lanes)
+    y = _empty(size, lanes)
     exponents = np.empty(lanes, np.int64)
-    columns = np.empty((size + 1, lanes), np.uint64)
+    columns = np.empty((size + 2, lanes), np.uint64)
     for first in range(0, count, lanes):
         width = min(lanes, count - first)
-        _load(a, first, x, x_exponents, width)
-        _load(b, first, y, y_exponents, width)
-        for lane in range(width):
-            exponents[lane] = min(x_exponents[lane], y_exponents[lane])
-        _align(x, x_exponents, exponents, width)
-        _align(y, y_exponents, exponents, width)
-        columns[0].fill(0)
-        for place in range(size):
-            column = columns[1 + place]
-            for lane in range(width):
-                column[lane] = x[place, lane] + y[place, lane]
+        _load(a, first, x, width)
+        _load(b, first, y, width)
+        columns.fill(0)
+        if is_product:
+            _product(x, y, columns, exponents, width)
+        else:
+            _sum(x, y, columns, exponents, width)
         _store(columns, exponents, out, first, width)
 
 
@@ -206,18 +210,18 @@ class Multiwords:
     def _packed(self) -> Numbers:
         return np.ascontiguousarray(self.digits), np.ascontiguousarray(self.exponents)
 
-    def _with(self, operation: _Operation, other: "Multiwords") -> "Multiwords":
+    def _with(self, other: "Multiwords", is_product: bool) -> "Multiwords":
         count = max(len(self), len(other))
         digits = np.empty((len(self.digits), count), np.uint32)
         exponents = np.empty(count, np.int64)
-        operation(self._packed(), other._packed(), (digits, exponents))
+        _each(is_product, self._packed(), other._packed(), (digits, exponents))
         return Multiwords(digits, exponents)
 
     def __add__(self, other: "Multiwords") -> "Multiwords":
-        return self._with(_add, other)
+        return self._with(other, is_product=False)
 
     def __mul__(self, other: "Multiwords") -> "Multiwords":
-        return self._with(_multiply, other)
+        return self._with(other, is_product=True)
 
     def balls(self) -> list[arb]:
         """Return each number as a ball at the working precision."""
