@@ -12,6 +12,7 @@ from consec.exact.sides import Side
 from consec.rules import window_states
 
 _WINDOWS_IN_A_STRETCH = 4
+# A line of fewer is as quickly solved whole. A ring is not, since it has far more states.
 _FEWEST_STRETCHES = 4
 # It is tried only if it is cheap beside the limit on a chain.
 _MOST_PRODUCTS = 2 * 10**7
@@ -32,10 +33,12 @@ def _by_the_least_chance(r: int, k: int, n: int, chances: Components | Dependenc
     return works.upper() if works < 1 else arb(1)
 
 
-def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
+def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence, circular: bool) -> arb:
     period = 1 if isinstance(chances, Dependence) else len(chances.p)
-    length = (_WINDOWS_IN_A_STRETCH * k + period - 1) // period * period
-    if n < _FEWEST_STRETCHES * length or 2 * window_states(r, k) * length > _MOST_PRODUCTS:
+    whole_periods = (_WINDOWS_IN_A_STRETCH * k + period - 1) // period * period
+    length = min(n, whole_periods)
+    is_a_short_line = not circular and n < _FEWEST_STRETCHES * length
+    if is_a_short_line or 2 * window_states(r, k) * length > _MOST_PRODUCTS:
         return arb(1)
     starts = [chances]
     if isinstance(chances, Dependence):  # A stretch may follow a working or a failed component.
@@ -46,6 +49,9 @@ def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence) -> a
     return arb(1)
 
 
-def at_most(r: int, k: int, n: int, chances: Components | Dependence) -> arb:
+def at_most(
+    r: int, k: int, n: int, chances: Components | Dependence, circular: bool = False
+) -> arb:
     """Return an exact number that R does not exceed, on a line or a ring. It may be just 1."""
-    return _by_the_least_chance(r, k, n, chances).min(_by_stretches(r, k, n, chances)).upper()
+    by_stretches = _by_stretches(r, k, n, chances, circular)
+    return _by_the_least_chance(r, k, n, chances).min(by_stretches).upper()

@@ -171,7 +171,7 @@ class Window(Chained):
         if has_bounds or request.exact or not is_for_u or self._structure().states < _MANY_STATES:
             return None
         with working_precision(128):
-            fails = arb(1, stretches.at_most(self.r, self.k, self.n, chances))
+            fails = arb(1, stretches.at_most(self.r, self.k, self.n, chances, self._is_a_ring))
         if not is_narrow(fails, request.bits + routes.MARGIN):
             return None
         result: Result = to_mpf(fails, request.bits)

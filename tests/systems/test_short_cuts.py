@@ -143,6 +143,21 @@ def test_stretches_show_that_a_ring_has_almost_surely_failed(monkeypatch, q):
     assert Window(5, 12, 10**5, True).unreliability(q=q) == 1
 
 
+@pytest.mark.parametrize("n", [300, 1001, 4580])
+def test_one_stretch_shows_that_a_short_ring_has_almost_surely_failed(monkeypatch, n):
+    monkeypatch.setattr(Window, "_check_work", None)
+    assert Window(2, 294, n, True).unreliability(q=Repeating(["0.0168", "0.61"])) == 1
+
+
+@pytest.mark.parametrize("n", [7, 23, 24, 25, 49, 101])
+@pytest.mark.parametrize("q", [Dependent("0.1", "0.8"), Repeating(["0.01", "0.9", "0.35"])])
+def test_no_ring_does_better_than_its_stretches(q, n):
+    ring = Window(3, 6, n, True)
+    with working_precision(128):
+        at_most = stretches._by_stretches(3, 6, n, ring.read_chances(None, q), circular=True)
+    assert ring.reliability(q=q) < float(at_most) < 1
+
+
 @pytest.mark.parametrize("arguments", [(2, 57, 113), (500, 3, 9), (30, 12, 25)])
 def test_a_grid_whose_states_are_too_long_for_int64_is_refused_at_once(arguments):
     with pytest.raises(ValueError, match="the least number of states"):
