@@ -15,6 +15,8 @@ from consec.exact.patience import MAX_PRODUCTS, OVERRUN, SPEED_UP, TRIAL_SHARE, 
 
 # No chain settles in fewer rounds than about this, beyond those that it takes to reach its states.
 _FEWEST_ROUNDS = 100
+# A round of a pattern does the work of several, so fewer may do, down to this.
+_FEWEST_ROUNDS_OF_A_PATTERN = 12
 # Its rate of settling shows only after this many times those.
 _TRIAL_OF_REACHING = 1.5
 # A long trial is work already done, and shows the rate well, so the chain may then take longer.
@@ -51,9 +53,13 @@ def _rounds_to_reach(chain: MarkovChain) -> int:
     return _rounds_for_depth(chain.depth, chain.period)
 
 
-def rounds_to_settle(depth: int, period: int = 1) -> int:
-    """Return about the fewest rounds in which a chain settles, if its states take `depth` steps."""
-    return _FEWEST_ROUNDS + _rounds_for_depth(depth, period)
+def rounds_to_settle(depth: int, period: int = 1, passes: int = 1) -> int:
+    """Return about the fewest rounds in which a chain settles, if its states take `depth` steps.
+
+    A round has `period` steps, which make so many `passes` through the chain's layers.
+    """
+    fewest = max(_FEWEST_ROUNDS // passes, _FEWEST_ROUNDS_OF_A_PATTERN)
+    return fewest + _rounds_for_depth(depth, period)
 
 
 def checkpoints(chain: MarkovChain, last: int) -> Iterator[tuple[int, int]]:
@@ -89,7 +95,9 @@ class Plan:
     @property
     def least(self) -> float:
         """About the fewest products in which the chain can be run."""
-        settling = self.chain.moves * rounds_to_settle(self.chain.depth, self.chain.period)
+        chain = self.chain
+        passes = chain.period // len(chain.layers)
+        settling = chain.moves * rounds_to_settle(chain.depth, chain.period, passes)
         return min(self.sure, settling)
 
     @property

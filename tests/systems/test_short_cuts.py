@@ -158,6 +158,16 @@ def test_no_ring_does_better_than_its_stretches(q, n):
     assert ring.reliability(q=q) < float(at_most) < 1
 
 
+def test_a_long_pattern_may_settle_in_few_rounds():
+    """A hundred of its rounds would pass the limit in balls. Floats take every step."""
+    pattern = [1 - 2.0**-36, 1 - 2.0**-50, 0.125, 2.0**-46, 1 - 2.0**-20, 0.99, 0.375, 2.0**-16]
+    window = Window(9, 15, 4000)
+    stepped, _ = window.sweep(q=[pattern * 500], per_component=True)
+    works = window.reliability(q=Repeating(pattern), digits=40)
+    assert 0 < works < 1
+    assert float(works) == pytest.approx(stepped[0], rel=1e-10, abs=0)
+
+
 @pytest.mark.parametrize("arguments", [(2, 57, 113), (500, 3, 9), (30, 12, 25)])
 def test_a_grid_whose_states_are_too_long_for_int64_is_refused_at_once(arguments):
     with pytest.raises(ValueError, match="the least number of states"):
