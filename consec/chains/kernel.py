@@ -112,36 +112,43 @@ def _squaring_error(run: Run) -> float:
     return (chain.rounds + 1) * a_round + into_the_sink
 
 
-def _times_a_power(run: Run, count: int) -> Floats:
-    """Return the chances after all the whole rounds, from each of the first `count` states."""
+def _matrix(run: Run) -> Floats:
+    """Return the chances after a round, from each state of the first level."""
     chain = run.chain
-    units = np.full((chain.width, chain.size, 3), triple(0))
-    units[np.diag_indices(chain.width)] = triple(1)
-    matrix = np.empty_like(units)
-    for state in range(chain.width):
-        run.put(units[state])
-        matrix[state] = run.advance(chain.period)
-    chances = units[:count].copy()
-    for place, bit in enumerate(reversed(f"{chain.rounds:b}")):
-        if place:
-            matrix = _product(matrix, matrix)
-        if bit == "1":
-            chances = _product(chances, matrix)
-    return chances
+    matrix = np.full((chain.width, chain.size, 3), triple(0))
+    matrix[np.diag_indices(chain.width)] = triple(1)
+    for row in matrix:
+        run.put(row)
+        row[:] = run.advance(chain.period)
+    return matrix
 
 
 def squared(chain: MarkovChain) -> Vector:
     """Return balls for the final chances, by powering the matrix of a round."""
     run = Run(chain)
-    run.put(_times_a_power(run, 1)[0])
+    chances = run.advance(0)[np.newaxis]
+    matrix = _matrix(run)
+    for place, bit in enumerate(reversed(f"{chain.rounds:b}")):
+        if place:
+            matrix = _product(matrix, matrix)
+        if bit == "1":
+            chances = _product(chances, matrix)
+    run.put(chances[0])
     return as_balls(chain, run.advance(chain.steps % chain.period), _squaring_error(run))
 
 
-def trace(chain: MarkovChain) -> arb:
-    """Enclose the sum, over the live states, of the chance of ending where it began.
+def trace(first: MarkovChain, chain: MarkovChain) -> arb:
+    """Enclose the trace of a round of `first` followed by `chain`, over the live states.
 
-    The chain must have one level, and take whole rounds.
+    They have the same moves and one level. `chain` takes whole rounds, no shorter than `first`'s.
     """
     run = Run(chain)
-    diagonal = _times_a_power(run, chain.width)[np.diag_indices(chain.width)]
+    matrix = _matrix(run)
+    power = matrix
+    for bit in f"{chain.rounds:b}"[1:]:
+        power = _product(power, power)
+        if bit == "1":  # Zeros in the left factor cost nothing, so the sparse one goes there.
+            power = _product(matrix, power)
+    whole = _product(_matrix(Run(first)), power)
+    diagonal = whole[np.diag_indices(chain.width)]
     return balls(_total(diagonal))[0] * arb(1, _squaring_error(run))

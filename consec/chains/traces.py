@@ -33,12 +33,12 @@ from consec.rules import window_states
 # A larger line is not built in the mere hope that its ring is long enough.
 _MOST_STATES_ON_TRIAL = 50_000
 _MOST_STATES = 300_000
-_MOST_STATES_TO_SQUARE = 4000
+MOST_STATES_TO_SQUARE = 4000
 _MOST_ROUNDS = 10**5
 _ROUGH_ROOT_BITS = 92
 _FEWEST_ROOT_BITS = 20
 _DOUBT_IN_RARITY = 3
-_MOST_BITS = 2000
+MOST_BITS = 2000
 # `enclose` is asked for about this many bits more than the result has.
 SPARE_BITS = 20
 # Finding a root takes at least about this many products of balls.
@@ -159,8 +159,8 @@ def _line_chain(r: int, k: int, n: int, q: fmpq) -> MarkovChain:
     return structures.line(r, k).chain(n, Components.working(1 - q))[0]
 
 
-def _squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
-    """Return the cost of `by_squaring` in products of balls, and whether the kernel does it."""
+def squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
+    """Return the cost of `of_a_power` in products of balls, and whether the kernel does it."""
     in_the_kernel = plans.kernel_squaring(chain, bits + 8) / SPEED_UP
     if in_the_kernel < math.inf and routes.is_worth_compiling(min(chain.squaring, MAX_PRODUCTS), 0):
         return in_the_kernel, True
@@ -233,7 +233,7 @@ def by_dominant_root(
     rest = _rest_by_renewal(r, k, n, q, root)
     if not rest < goal:
         (table,) = structures.line(r, k).automaton.tables
-        closer = _rest_by_powers(table, q, n, goal, min(allowed, _squaring(chain, bits)[0]))
+        closer = _rest_by_powers(table, q, n, goal, min(allowed, squaring(chain, bits)[0]))
         if closer is None:
             return None
         rest = closer
@@ -246,7 +246,7 @@ def by_dominant_root(
     return root**n * arb(1, rest.upper())
 
 
-def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
+def stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
     """Return the products of balls that the ring's own chain takes at most."""
     states = window_states(r, k) ** 2
     if states > MAX_STATES:
@@ -255,9 +255,9 @@ def _stepping_its_own_chain(r: int, k: int, n: int, bits: int) -> float:
 
 
 def _squaring_work(r: int, k: int, n: int, q: fmpq, bits: int) -> float:
-    if window_states(r, k) > _MOST_STATES_TO_SQUARE:
+    if window_states(r, k) > MOST_STATES_TO_SQUARE:
         return math.inf
-    return _squaring(_line_chain(r, k, n, q), bits)[0]
+    return squaring(_line_chain(r, k, n, q), bits)[0]
 
 
 def _bits_lost(r: int, k: int, n: int, q: fmpq) -> int:
@@ -275,10 +275,10 @@ def enclose(r: int, k: int, n: int, q: fmpq, bits: int, needs_u: bool) -> tuple[
     """
     if window_states(r, k) > _MOST_STATES:
         return None
-    allowed = min(MAX_PRODUCTS * patience(), _stepping_its_own_chain(r, k, n, bits - SPARE_BITS))
+    allowed = min(MAX_PRODUCTS * patience(), stepping_its_own_chain(r, k, n, bits - SPARE_BITS))
     if needs_u:
         bits += _bits_lost(r, k, n, q)
-    if allowed < _LITTLE_WORK or bits > _MOST_BITS:
+    if allowed < _LITTLE_WORK or bits > MOST_BITS:
         return None
     with working_precision(bits + 64 + n.bit_length()):
         works = by_dominant_root(r, k, n, q, bits, allowed)
@@ -294,25 +294,29 @@ def check_work(r: int, k: int, n: int, q: fmpq, bits: int) -> None:
 
     Its line has not settled in time, so neither would it.
     """
-    stepping = _stepping_its_own_chain(r, k, n, bits)
+    stepping = stepping_its_own_chain(r, k, n, bits)
     if stepping <= MAX_PRODUCTS * patience() or window_states(r, k) > _MOST_STATES:
         return
     wanted = ctx.prec if bits == routes.EVERY_BIT else bits
     wanted += SPARE_BITS + _bits_lost(r, k, n, q)
     sure = min(stepping, _squaring_work(r, k, n, q, wanted))
-    if wanted < _MOST_BITS and sure < math.inf:
+    if wanted < MOST_BITS and sure < math.inf:
         refuse_slow(MAX_PRODUCTS, sure, "the number of products")
+
+
+def of_a_power(first: MarkovChain, chain: MarkovChain, bits: int) -> arb:
+    """Enclose to about `bits` the trace of a round of `first`, followed by the whole of `chain`."""
+    work, is_compiled = squaring(chain, bits)
+    if is_compiled:
+        from consec.chains import kernel
+
+        return kernel.trace(first, chain)
+    spend(work)
+    live_rows = first.matrix(first.weights(arb))[:-1]
+    power = times_power(live_rows, chain.matrix(chain.weights(arb)), chain.rounds)
+    return sum((row[state] for state, row in enumerate(power)), arb(0))
 
 
 def by_squaring(r: int, k: int, n: int, q: fmpq, bits: int) -> arb:
     """Enclose R to about `bits`, for a ring of any length."""
-    chain = _line_chain(r, k, n, q)
-    work, is_compiled = _squaring(chain, bits)
-    if is_compiled:
-        from consec.chains import kernel
-
-        return kernel.trace(chain)
-    spend(work)
-    matrix = chain.matrix(chain.weights(arb))
-    power = times_power(matrix[:-1], matrix, n - 1)
-    return sum((row[state] for state, row in enumerate(power)), arb(0))
+    return of_a_power(_line_chain(r, k, 1, q), _line_chain(r, k, n - 1, q), bits)

@@ -64,6 +64,8 @@ _ANY_CHANCES = Components.working(fmpq(1, 2))
 Pair = tuple[Number, Number]
 # It gives balls round (R, U) at the working precision, which may be wide; or None.
 Enclosure = Callable[[], Pair | None]
+# It gives balls round (R, U) in which these sides have so many bits; or None.
+NarrowPair = Callable[[Components | Dependence, Sequence[Side], int], Pair | None]
 
 
 def in_kind(pair: Pair, kind: str) -> Pair:
@@ -208,10 +210,10 @@ class Chained(CoherentSystem):
             return None
         return in_kind(pair, self.kind)
 
-    def _side(self, request: Request, exact: bool) -> Number:
+    def _side(self, narrow_pair: NarrowPair, request: Request, exact: bool) -> Number:
         """Return a request's chance again, as a rational or at the working precision."""
         if not exact:
-            pair = self._without_its_chain(request.chances, [request.side], ctx.prec // 2)
+            pair = narrow_pair(request.chances, [request.side], ctx.prec // 2)
             if pair is not None:
                 return pair[request.side]
         return self.pair(request.chances, exact)[request.side]
@@ -226,14 +228,14 @@ class Chained(CoherentSystem):
 
         return answer(value, request.bits, request.exact, routes.MARGIN + 2 * self.n.bit_length())
 
-    def _by_enclosure(self, request: Request) -> Result | None:
+    def _from_balls(self, narrow_pair: NarrowPair, request: Request) -> Result | None:
         if request.exact:
             return None
 
         def ball(margin: int) -> arb | None:
             with working_precision(request.bits + 96 + self.n.bit_length()):
                 bits = request.bits + margin
-                pair = self._without_its_chain(request.chances, [request.side], bits)
+                pair = narrow_pair(request.chances, [request.side], bits)
                 return None if pair is None else arb(pair[request.side])
 
         first = ball(_FIRST_MARGIN)
@@ -243,7 +245,10 @@ class Chained(CoherentSystem):
         if found is None:  # It lies close to a tie, so it is taken as far as balls would go.
             second = ball(routes.MARGIN)
             found = to_mpf(first if second is None else second, request.bits)
-        return recomputable(found, partial(self._side, request))
+        return recomputable(found, partial(self._side, narrow_pair, request))
+
+    def _by_enclosure(self, request: Request) -> Result | None:
+        return self._from_balls(self._without_its_chain, request)
 
     def _by_chain(self, request: Request) -> Result:
         try:

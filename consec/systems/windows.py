@@ -177,12 +177,32 @@ class Window(Chained):
         result: Result = to_mpf(fails, request.bits)
         return result
 
+    def _squared(
+        self, chances: Components | Dependence, sides: Sequence[Side], bits: int
+    ) -> Pair | None:
+        """Return a ring's (R, U) from a power of its line's matrix, if these sides get `bits`."""
+        own = self._of_the_f_system(chances)
+        needs_u = Side.UNRELIABILITY.in_the_f_system(self.kind) in sides
+        found = rings.enclose(self.r, self.k, self.n, own, bits, needs_u)
+        if found is None:
+            return None
+        pair = in_kind(found, self.kind)
+        return pair if all(is_narrow(pair[side], bits) for side in sides) else None
+
+    def _by_squaring_its_line(self, request: Request) -> Result | None:
+        has_been_tried = isinstance(request.chances, Components) and request.chances.identical
+        is_wide = window_states(self.r, self.k) > _FEW_STATES
+        if has_been_tried or not self._is_a_ring or self.n < 2 * self.k or not is_wide:
+            return None
+        return self._from_balls(self._squared, request)
+
     def _routes(self) -> Sequence[Route]:
         return [
             self._by_closed_form,
             self._by_enclosure,
             self._by_dependent_runs,
             self._by_stretches,
+            self._by_squaring_its_line,
             self._by_chain,
         ]
 

@@ -48,7 +48,7 @@ QUESTIONS = {
     "a grid that is nearly periodic": lambda: Grid((2, 2), (9, 10**5)).reliability(q="1 - 1e-9"),
     "a network": lambda: Network(7, 10**6 + 1).reliability(p=0.9, links=[0, 0.9] * 3 + [0]),
     "a ring": lambda: Window(4, 10, 10**5, True).reliability(q="1 - 1e-16"),
-    "a ring with a pattern": lambda: Window(4, 8, 3 * 10**4, True).reliability(
+    "a ring with a pattern": lambda: Window(4, 10, 3 * 10**4, True).reliability(
         q=Repeating(["1 - 1e-19", "1 - 1e-20"])
     ),
     "a count": lambda: RunCount(9, 10**6, "0.61", "overlapping").cdf(30),
@@ -91,7 +91,7 @@ SIZED = {
     "more digits": lambda n: Window(4, 14, n).reliability(q="0.1", digits=40),
     "a network": lambda n: Network(7, n - 1).reliability(p=0.9, links=[0, 0.9] * 3 + [0]),
     "a count": lambda n: RunCount(30, n, Dependent("0.9", "0.5"), "overlapping").cdf(30),
-    "a ring with a pattern": lambda n: Window(4, 8, n, True).reliability(
+    "a ring with a pattern": lambda n: Window(4, 10, n, True).reliability(
         q=Repeating(["1 - 1e-19", "1 - 1e-20"])
     ),
 }

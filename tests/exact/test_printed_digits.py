@@ -83,6 +83,14 @@ def test_a_window_that_double_rounding_gets_wrong():
     assert str(Window(3, 4, 6).reliability(q="0.21", digits=6)) == "0.935325"
 
 
+@pytest.mark.parametrize("q", [Repeating(["0.02", "0.07"]), Dependent("0.02", "0.3")])
+def test_a_ring_from_a_power_of_its_lines_matrix(q):
+    ring = Window(2, 7, 2001, True)
+    true = ring.reliability(q=q, exact=True)
+    for digits in range(1, 31):
+        assert Decimal(str(ring.reliability(q=q, digits=digits))) == rounded(true, digits)
+
+
 def test_the_compiled_route():
     pytest.importorskip("consec.chains.compiled")
     window = Window(4, 9, 120)
