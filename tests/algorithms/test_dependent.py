@@ -258,3 +258,13 @@ def test_a_variance_is_found_where_one_of_two_values_is_almost_sure():
     count = RunCount(3, n, Dependent(1, "0.9", "0.9"), "maximal")
     assert (longest.mean(), str(longest.var())) == (1, f"1.0e-{n - 1}")
     assert (count.mean(), str(count.var())) == (1, f"1.0e-{n - 2}")
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_no_root_is_sought_for_trials_that_hardly_ever_switch(monkeypatch, circular):
+    """To first order there is one switch, and the shorter part is lost from the longest run."""
+    monkeypatch.setattr(renewal, "_root", None)
+    n = 120
+    longest = LongestRun(n, Dependent("1 - 1e-19", "1e-19"), either=True, circular=circular)
+    squares = sum(min(place, n - place) ** 2 for place in range(1, n))
+    assert float(longest.var()) == pytest.approx(1e-19 * squares, rel=1e-13, abs=0)

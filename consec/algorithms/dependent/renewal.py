@@ -171,6 +171,9 @@ def _circle_round(runs: Runs, y: arb, beyond: float) -> arb | None:
 
 def _residue_and_rest(runs: Runs, beyond: float) -> arb | None:
     """Enclose R by the root's residue, and Cauchy's bound on a circle `beyond` the root."""
+    # `_least_on_a_circle` is then negative on every circle that would do.
+    if abs(runs.memory) * (1 + arb(beyond)) >= 1:
+        return None
     # Once D has turned upwards, a wider circle fares worse still, so the root is not worth finding.
     _, slope = _denominator(runs, arb(beyond))
     if not (slope < 0 or _least_on_a_circle(runs, arb(beyond)) > 0):
