@@ -4,12 +4,10 @@ docs/accuracy.md has the proof, under "Rings from their lines".
 """
 
 from dataclasses import replace
-from functools import partial
 
 from flint import arb
 
-from consec.chains import forecast, routes, structures, traces
-from consec.chains.automaton import Codes
+from consec.chains import forecast, routes, stretches, structures, traces
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Dependence
 from consec.exact.patience import (
@@ -42,12 +40,14 @@ def _in_two_parts(
     if isinstance(chances, Components):
         chain, _ = line.chain(n, chances)
         odd = (n - 1) % chain.period + 1
-        return replace(chain, chances=chain.chances[:odd], steps=odd), replace(chain, steps=n - odd)
+        first = replace(chain, chances=chain.chances[:odd], steps=odd)
+        return first, replace(chain, steps=n - odd)
 
-    def first_letter(state: int | Codes) -> int | Codes:
+    def first_letter(state: int) -> int:
         """A state shows the last outcome, whose two chances start at this place in the table."""
-        has_just_failed = state > 0 if r == k else state % 2
-        return 2 * has_just_failed
+        if r == k:  # The state is the length of a run.
+            return 2 * min(state, 1)
+        return 2 * (state % 2)
 
     after_working, after_failed, at_first = chances.failing
     table = [1 - after_working, after_working, 1 - after_failed, after_failed]
@@ -58,12 +58,9 @@ def _in_two_parts(
 
 def _bits_lost(r: int, k: int, n: int, chances: Components | Dependence) -> int | None:
     """Guess the bits by which U is small, from a stretch. It gives None if that cannot fail."""
-    period = 1 if isinstance(chances, Dependence) else len(chances.p)
-    length = min(n, 2 * k + period)
-    chain, structure = structures.line(r, k).chain(length, chances)
-    value = partial(structure.chance, Side.UNRELIABILITY)
+    length = min(n, 2 * k + stretches.period_of(chances))
     with working_precision(128):
-        in_a_stretch = arb(routes.final(chain, value, False, may_compile=True))
+        in_a_stretch = stretches.chance(Side.UNRELIABILITY, r, k, length, chances)
         if not in_a_stretch > 0:
             return None
         fails = (n // length * in_a_stretch).min(1)
@@ -86,8 +83,8 @@ def enclose(
 
     It gives None if that is past the limit, or if the ring's own chain is likely to be quicker.
     """
-    period = 1 if isinstance(chances, Dependence) else len(chances.p)
-    if n < _FEWEST_ROUNDS * period or window_states(r, k) > traces.MOST_STATES_TO_SQUARE:
+    rounds = n // stretches.period_of(chances)
+    if rounds < _FEWEST_ROUNDS or window_states(r, k) > traces.MOST_STATES_TO_SQUARE:
         return None
     first, chain = _in_two_parts(r, k, n, chances)
     aim = bits + _SPARE_BITS

@@ -18,9 +18,15 @@ _FEWEST_STRETCHES = 4
 _MOST_PRODUCTS = 2 * 10**7
 
 
-def _reliability(r: int, k: int, length: int, chances: Components | Dependence) -> arb:
+def period_of(chances: Components | Dependence) -> int:
+    """Return after how many components the chances repeat."""
+    return 1 if isinstance(chances, Dependence) else len(chances.p)
+
+
+def chance(side: Side, r: int, k: int, length: int, chances: Components | Dependence) -> arb:
+    """Return a rough ball round R or U of one stretch, taken as a line."""
     chain, structure = structures.line(r, k).chain(length, chances)
-    value = partial(structure.chance, Side.RELIABILITY)
+    value = partial(structure.chance, side)
     return arb(routes.final(chain, value, False, may_compile=True))
 
 
@@ -34,7 +40,7 @@ def _by_the_least_chance(r: int, k: int, n: int, chances: Components | Dependenc
 
 
 def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence, circular: bool) -> arb:
-    period = 1 if isinstance(chances, Dependence) else len(chances.p)
+    period = period_of(chances)
     whole_periods = (_WINDOWS_IN_A_STRETCH * k + period - 1) // period * period
     length = min(n, whole_periods)
     is_a_short_line = not circular and n < _FEWEST_STRETCHES * length
@@ -44,14 +50,12 @@ def _by_stretches(r: int, k: int, n: int, chances: Components | Dependence, circ
     if isinstance(chances, Dependence):  # A stretch may follow a working or a failed component.
         starts = [Dependence((*chances.failing[:2], first)) for first in chances.failing]
     with suppress(ValueError):
-        best = max(_reliability(r, k, length, each).upper() for each in starts)
+        best = max(chance(Side.RELIABILITY, r, k, length, each).upper() for each in starts)
         return (best.min(1) ** (n // length)).upper()
     return arb(1)
 
 
-def at_most(
-    r: int, k: int, n: int, chances: Components | Dependence, circular: bool = False
-) -> arb:
+def at_most(r: int, k: int, n: int, chances: Components | Dependence, circular: bool) -> arb:
     """Return an exact number that R does not exceed, on a line or a ring. It may be just 1."""
     by_stretches = _by_stretches(r, k, n, chances, circular)
     return _by_the_least_chance(r, k, n, chances).min(by_stretches).upper()

@@ -45,6 +45,10 @@ _LONGEST_CHAINED_BURST = 6
 _MANY_STATES = 100
 
 
+def _are_identical(chances: Components | Dependence) -> bool:
+    return isinstance(chances, Components) and chances.identical
+
+
 @dataclass(frozen=True)
 class Window(Chained):
     """An r-within-k-out-of-n system.
@@ -116,12 +120,16 @@ class Window(Chained):
             return []
         return [partial(self._by_short_lines, chances)]
 
+    @property
+    def _is_a_wide_ring(self) -> bool:
+        """Whether it is a ring of two windows or more, whose line has more than a few states."""
+        is_long = self._is_a_ring and self.n >= 2 * self.k
+        return is_long and window_states(self.r, self.k) > _FEW_STATES
+
     def _is_a_trace(self, chances: Components | Dependence) -> bool:
         """Whether it is better solved by its line's chain than by its own."""
-        is_plain = isinstance(chances, Components) and chances.identical
-        has_bounds = self.r <= short_windows.MAX_R and self.n >= 2 * self.k
-        is_wide = window_states(self.r, self.k) > _FEW_STATES
-        return self._is_a_ring and is_plain and has_bounds and is_wide
+        has_bounds = _are_identical(chances) and self.r <= short_windows.MAX_R
+        return has_bounds and self._is_a_wide_ring
 
     def _by_a_smaller_chain(
         self, chances: Components, sides: Sequence[Side], bits: int
@@ -166,7 +174,7 @@ class Window(Chained):
     def _by_stretches(self, request: Request) -> Result | None:
         """Return U = 1 if separate stretches of its line show that it has almost surely failed."""
         chances = self._of_the_f_system(request.chances)
-        has_bounds = isinstance(chances, Components) and chances.identical
+        has_bounds = _are_identical(chances)
         is_for_u = request.side.in_the_f_system(self.kind) == Side.UNRELIABILITY
         if has_bounds or request.exact or not is_for_u or self._structure().states < _MANY_STATES:
             return None
@@ -190,9 +198,8 @@ class Window(Chained):
         return pair if all(is_narrow(pair[side], bits) for side in sides) else None
 
     def _by_squaring_its_line(self, request: Request) -> Result | None:
-        has_been_tried = isinstance(request.chances, Components) and request.chances.identical
-        is_wide = window_states(self.r, self.k) > _FEW_STATES
-        if has_been_tried or not self._is_a_ring or self.n < 2 * self.k or not is_wide:
+        has_been_tried = _are_identical(request.chances)
+        if has_been_tried or not self._is_a_wide_ring:
             return None
         return self._from_balls(self._squared, request)
 
@@ -232,7 +239,7 @@ class Window(Chained):
         return rounds
 
     def _instead(self, chances: Components | Dependence) -> str:
-        has_bounds = isinstance(chances, Components) and chances.identical
+        has_bounds = _are_identical(chances)
         if has_bounds and self.r <= short_windows.MAX_R:
             return f"{proved_bounds()} gives proved bounds at once. {super()._instead(chances)}"
         return super()._instead(chances)

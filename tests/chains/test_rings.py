@@ -15,9 +15,9 @@ from consec.exact.sides import Side
 CHANCES = [fmpq(0), fmpq(1, 10**12), fmpq(1, 7), fmpq(3, 5), 1 - fmpq(1, 10**9), fmpq(1)]
 
 
-def by_its_own_chain(r, k, n, chances, exact):
+def by_its_own_chain(r, k, n, chances):
     chain, structure = structures.ring(r, k).chain(n, chances)
-    return routes.final(chain, lambda final: structure.chance(Side.RELIABILITY, final), exact)
+    return routes.final(chain, lambda final: structure.chance(Side.RELIABILITY, final), True)
 
 
 @pytest.mark.parametrize("in_the_kernel", [False, True])
@@ -30,7 +30,7 @@ def test_the_trace_is_the_exact_reliability(monkeypatch, in_the_kernel, seed):
     n = draw.randint(20, 45)
     pattern = Components.working(*draw.choices(CHANCES, k=draw.randint(2, 5)))
     for chances in (pattern, Dependence(tuple(draw.choices(CHANCES, k=3)))):
-        expected = by_its_own_chain(r, k, n, chances, exact=True)
+        expected = by_its_own_chain(r, k, n, chances)
         with working_precision(200):
             works = traces.of_a_power(*rings._in_two_parts(r, k, n, chances), 70)
             assert works.overlaps(arb(expected))
@@ -68,7 +68,7 @@ def test_a_wide_ring_that_settles_too_slowly_for_its_own_chain():
     works = Window(4, 9, n, True).reliability(q=Repeating([1, "1e-6", "2e-6"]))
     with working_precision(100):
         expected = ((1 - arb("1e-6")) * (1 - arb("2e-6"))) ** (n // 3)
-    assert float(works) == pytest.approx(float(expected), rel=1e-14)
+    assert float(works) == pytest.approx(float(expected), rel=1e-14, abs=0)
 
 
 def test_long_runs_with_a_pattern_against_the_chain_on_their_lengths():
@@ -81,4 +81,5 @@ def test_a_long_window_with_a_pattern_against_its_own_chain_in_floats():
     pattern = [2.0**-9, 2.0**-12]
     ring = Window(2, 120, 3000, True)
     stepped, _ = ring.sweep(q=[pattern * 1500], per_component=True)
-    assert float(ring.reliability(q=Repeating(pattern))) == pytest.approx(stepped[0], rel=1e-11)
+    works = ring.reliability(q=Repeating(pattern))
+    assert float(works) == pytest.approx(stepped[0], rel=1e-11, abs=0)
