@@ -21,7 +21,7 @@ napoleon_use_ivar = True
 exclude_patterns = ["downloads"]
 
 # These are how the questions talk to a system or a distribution, and are not for users.
-_INTERNAL = """between compiled_importance degenerate enclose flattened laid_out moments pair
+_INTERNAL = """between compiled_importance degenerate enclose flattened laid_out meet moments pair
     pivot_cases pivot_steps probability read_probabilities sample scaled_reliabilities
     weighted_coefficients with_links"""
 autodoc_default_options = {"exclude-members": ", ".join(_INTERNAL.split())}

@@ -1,5 +1,5 @@
 """Closed-form bounds on the reliability of i.i.d. components, rounded outward."""
 
-from consec.bounds.evaluate import Bound, Bounds, all_bounds, tightest
+from consec.bounds.evaluate import Bound, Bounds, tightest
 
-__all__ = ["Bound", "Bounds", "all_bounds", "tightest"]
+__all__ = ["Bound", "Bounds", "tightest"]

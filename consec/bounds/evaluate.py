@@ -175,7 +175,7 @@ class Bound:
     if not TYPE_CHECKING:  # A type checker would let any attribute through.
 
         def __getattr__(self, name: str) -> Any:
-            """Decide `applies` and `reason` when first read, if `all_bounds` left them open."""
+            """Decide `applies` and `reason` when first read, if `bound_of` left them open."""
             if name not in _VERDICT:
                 raise AttributeError(f"'Bound' object has no attribute {name!r}")
             vars(self).update(zip(_VERDICT, self._case.applies(self._formula), strict=True))
@@ -235,28 +235,15 @@ class Bounds(dict[str, Bound]):
         return "\n".join(lines)
 
 
-def all_bounds(
-    k: int,
-    n: int,
-    components: Components,
-    circular: bool,
-    dual: bool,
-    bits: int,
-    orders: Iterable[int],
-    all_formulas: bool,
-) -> Bounds:
-    """Return the bounds by name. If `dual`, they are for the G system: 1 less, sides exchanged."""
-    if not components.identical:
-        raise ValueError("bounds need i.i.d. components: give one p or q, or use reliability")
+def line_formulas(circular: bool, orders: Iterable[int], all_formulas: bool) -> list[Formula]:
+    """Validate the arguments of `Linear.bounds`, and return the formulas that they ask for."""
     if not isinstance(orders, Iterable):
         raise TypeError(f"orders must be a list of whole numbers such as [0, 1], got {orders!r}")
     checked = [whole(j, f"orders[{i}]", 0, MAX_ORDER) for i, j in enumerate(orders)]
-    case = Case(k, n, components.swapped() if dual else components, circular, bits)
     chosen = list(formulas(checked, circular))
-    if not flag(all_formulas, "all_formulas"):
-        chosen = [each for each in chosen if each.proved and each.circular == circular]
-    bounds = (bound_of(case, formula, dual) for formula in chosen)
-    return Bounds({bound.name: bound for bound in bounds})
+    if flag(all_formulas, "all_formulas"):
+        return chosen
+    return [each for each in chosen if each.proved and each.circular == circular]
 
 
 def bound_of(case: Case, formula: Formula, dual: bool) -> Bound:

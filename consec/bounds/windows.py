@@ -5,10 +5,9 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from consec.bounds.evaluate import Bounds, Case, bound_of
+from consec.bounds.evaluate import Case
 from consec.bounds.formulas import Formula, Point
 from consec.exact.chances import Components
-from consec.exact.inputs import refuse_past
 from consec.exact.precision import Number
 from consec.windows import short_windows
 
@@ -45,6 +44,11 @@ _OF_A_RING = [
 ]
 
 
+def window_formulas(circular: bool) -> list[Formula]:
+    """Return the lower and the upper formula for a layout."""
+    return _OF_A_RING if circular else _OF_A_LINE
+
+
 class WindowCase(Case):
     """One r-within-consecutive-k:F system at one q. `pair` gives (R, U), for a bound's `error`."""
 
@@ -67,14 +71,9 @@ class WindowCase(Case):
         sizes = self.r, self.k, self.n
         return WindowCase, (*sizes, self._components, self.bits, self._pair, self.circular)
 
-    @property
-    def formulas(self) -> list[Formula]:
-        """The lower and the upper formula for its layout."""
-        return _OF_A_RING if self.circular else _OF_A_LINE
-
     def formula_named(self, name: str) -> Formula:
         """Return one of the two formulas."""
-        return next(formula for formula in self.formulas if formula.name == name)
+        return next(formula for formula in window_formulas(self.circular) if formula.name == name)
 
     def _in_rationals(self, formula: Formula) -> bool:
         return self._small and self.n <= 2 * self.k and not self.circular
@@ -111,10 +110,3 @@ class WindowCase(Case):
         if self.q in (0, 1):
             return arb(0)
         return super().excess(formula, bits, limit)
-
-
-def window_bounds(case: WindowCase, dual: bool) -> Bounds:
-    """Return the two bounds by name. If `dual`, they are those of the G system."""
-    refuse_past(short_windows.MAX_R, min(case.r, case.n), "for bounds, r", "choose a smaller one")
-    bounds = (bound_of(case, formula, dual) for formula in case.formulas)
-    return Bounds({bound.name: bound for bound in bounds})

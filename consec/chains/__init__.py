@@ -8,5 +8,5 @@ Read it in this order:
     plans             what each way costs, and the one loop of power iteration
     collatz_wielandt  a long run in balls, cut short once the iteration has converged
     compiled          the same in the double-double `kernel`, with a bound on its rounding errors
-    routes            which arithmetic answers a question
+    solving           which arithmetic answers a question
 """

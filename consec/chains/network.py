@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain, Push, Vector, vector
 from consec.exact.chances import Floats
@@ -143,4 +143,4 @@ def enclose(network: NetworkChain, bits: int, sides: Sequence[Side]) -> list[arb
     """Enclose (R, U) in balls, with about so many bits in these sides."""
     chain = _NetworkChain([_layer(network.k)], _Tables(network), network.n, network.k)
     values = [partial(_side, tuple(network.table[0]), side) for side in Side]
-    return routes.Solution(chain).balls(values, bits, sides)
+    return solving.Solution(chain).balls(values, bits, sides)

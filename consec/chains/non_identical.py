@@ -1,9 +1,9 @@
 """Long lines and rings of non-identical components, compiled. Importing this loads numba.
 
-Their `weights` hold the table (p, q, 1, 0) of the F system for each component.
+Their `weights` hold the table (p, q, 1, 0) for each component.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -13,16 +13,17 @@ from consec.chains import kernel
 from consec.chains.automaton import Automaton
 from consec.chains.kernel import Run
 from consec.chains.markov_chain import MarkovChain
-from consec.chains.routes import PRECISION_FOR_DOUBLES
+from consec.chains.solving import PRECISION_FOR_DOUBLES
 from consec.chains.structures import FAILED, WORKING, Structure
-from consec.exact.chances import Components, Floats
+from consec.exact.chances import Components, Decimals, Floats
 from consec.exact.enclosure import Enclosure
 from consec.exact.precision import LEAST_GUARD_BITS, Number, working_precision
 from consec.exact.proved import Proved, from_enclosure
 from consec.float64 import double_recurrence
+from consec.float64.decimals import weights_of
 from consec.float64.double_double import ONE, UNIT, ZERO, Doubles, triple
 from consec.lines import dispatch
-from consec.lines.pivots import cases_between
+from consec.lines.pivots import Measure, cases_between
 from consec.rules import window_step
 
 _AT_ONCE = 4096
@@ -36,8 +37,9 @@ def _run_lengths(k: int) -> Automaton:
     return Structure(0, window_step(k, k), k).automaton
 
 
-def enclose(k: int, weights: Floats, circular: bool, n: int) -> tuple[arb, arb]:
-    """Return (R, U) of an F system of n components, whose weights repeat if they are fewer."""
+def enclose(k: int, n: int, components: Components, circular: bool) -> tuple[arb, arb]:
+    """Return (R, U) of an F system."""
+    weights = _weights(components)
     is_a_ring = circular and k < n
     terms = double_recurrence.terms(k, n, weights[:, WORKING], weights[:, FAILED], is_a_ring)
     roundings = _ROUNDINGS_A_COMPONENT * (n + k)
@@ -46,8 +48,10 @@ def enclose(k: int, weights: Floats, circular: bool, n: int) -> tuple[arb, arb]:
     return dispatch.settle(works, fails)
 
 
-def rounded_weights(components: Components) -> Floats:
+def _weights(components: Components) -> Floats:
     """Return the `weights` of one period of components with exact probabilities."""
+    if isinstance(components.p, Decimals):
+        return weights_of(components.p.floats, is_q=components.p.complements_of is not None)
     pairs = zip(components.p, components.q, strict=True)
     return np.array([(triple(p), triple(q), ONE, ZERO) for p, q in pairs])
 
@@ -111,26 +115,24 @@ def _each_rounded(values: Floats, slack: int, bits: int) -> Iterator[Proved]:
 
 
 def _quotients(
-    k: int, weights: Floats, circular: bool, dual: bool, measure: Callable[..., Number]
+    k: int, weights: Floats, circular: bool, measure: Measure
 ) -> tuple[Floats, int] | None:
     """Return each component's measure, and how many sides of its quotient were computed."""
     is_a_ring = circular and k < len(weights)
     safe, critical, lost = map(Doubles, _ring(k, weights) if is_a_ring else _line(k, weights))
-    q = Doubles(weights[:, FAILED])
-    if dual:  # A G system fails where its dual works.
-        q = Doubles(weights[:, WORKING])
-        lost = safe
-    top, bottom = measure(q, critical, lost, lost + q * critical)
+    component = Doubles(weights[:, WORKING]), Doubles(weights[:, FAILED])
+    top, bottom = measure(component, (safe, critical, lost))
     if not isinstance(bottom, Doubles):
         return (top / bottom).triples, 1
     return ((top / bottom).triples, 2) if bottom.triples[:, 0].all() else None
 
 
 def importance(
-    k: int, weights: Floats, circular: bool, dual: bool, measure: Callable[..., Number], bits: int
+    k: int, components: Components, circular: bool, measure: Measure, bits: int
 ) -> list[Proved] | None:
-    """Return a `measure` of each component, if all are sure. If `dual`, it is the G system's."""
-    quotients = _quotients(k, weights, circular, dual, measure)
+    """Return a `measure` of each component, if all are sure."""
+    weights = _weights(components)
+    quotients = _quotients(k, weights, circular, measure)
     if quotients is None:
         return None
     values, sides = quotients

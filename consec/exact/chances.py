@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import cycle, islice
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ import numpy as np
 from flint import arb, fmpq
 from numpy.typing import ArrayLike, NDArray
 
-from consec.exact.inputs import Real, check_plain, flag, p_or_q, probability, shown
+from consec.exact.inputs import Real, check_plain, flag, p_or_q, probability, rational, shown
 from consec.exact.precision import to_float
 from consec.exact.trials import Trials
 
@@ -46,6 +47,32 @@ class Dependent:
 
 
 Probabilities: TypeAlias = Real | Sequence[Real] | NDArray[Any] | Repeating
+
+
+@dataclass(frozen=True, eq=False)
+class Decimals(Sequence[fmpq]):
+    """Floats as the decimals that were typed, or their complements.
+
+    Rationals are slow to make, and compiled loops do without them, so they wait to be asked for.
+    """
+
+    floats: Floats
+    complements_of: Decimals | None = None
+
+    @cached_property
+    def _rationals(self) -> list[fmpq]:
+        if self.complements_of is not None:
+            return [1 - x for x in self.complements_of]
+        return [rational(x, "a probability") for x in self.floats.tolist()]
+
+    def __len__(self) -> int:
+        return len(self.floats)
+
+    def __iter__(self) -> Iterator[fmpq]:
+        return iter(self._rationals)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._rationals[place]
 
 
 @dataclass(frozen=True)
@@ -93,14 +120,23 @@ def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def read_components(n: int, p: Probabilities | None, q: Probabilities | None) -> Components:
-    """Validate `p` or `q` for n components."""
-    name, given = p_or_q(p, q)
-    if isinstance(given, Dependent):
-        raise TypeError(
-            "this needs independent components. Dependent works with reliability, unreliability "
-            "and simulate, for a system whose components stand in a row"
-        )
+def _read_in_bulk(n: int, given: Any) -> Components | None:
+    """Return the components that work with these probabilities, if they are just n valid floats."""
+    is_a_list = type(given) in (list, tuple) and len(given) == n
+    if is_a_list and all(isinstance(x, float) for x in given):
+        given = np.array(given)
+    if type(given) is not np.ndarray or (given.dtype, given.shape) != (np.float64, (n,)) or not n:
+        return None
+    if not (given.min() >= 0 and given.max() <= 1):
+        return None
+    if given.min() == given.max():
+        return Components.working(rational(given[0], "a probability"))
+    decimals = Decimals(given.copy())
+    return Components(decimals, Decimals(decimals.floats, complements_of=decimals))
+
+
+def _read_one_by_one(n: int, given: Any, name: str) -> Components:
+    """Return the components that work with these probabilities, or name the one at fault."""
     listed = given.pattern if isinstance(given, Repeating) else given
     if is_list(listed):
         values = [probability(x, f"{name}[{i}]") for i, x in enumerate(listed)]
@@ -114,7 +150,18 @@ def read_components(n: int, p: Probabilities | None, q: Probabilities | None) ->
         raise ValueError(f"{name} has {len(values)} entries, but there are n = {n} components")
     if all(x == values[0] for x in values):
         values = values[:1] or [fmpq(1)]
-    components = Components.working(*values)
+    return Components.working(*values)
+
+
+def read_components(n: int, p: Probabilities | None, q: Probabilities | None) -> Components:
+    """Validate `p` or `q` for n components."""
+    name, given = p_or_q(p, q)
+    if isinstance(given, Dependent):
+        raise TypeError(
+            "this needs independent components. Dependent works with reliability, unreliability "
+            "and simulate, for a system whose components stand in a row"
+        )
+    components = _read_in_bulk(n, given) or _read_one_by_one(n, given, name)
     return components if name == "p" else components.swapped()
 
 
@@ -138,16 +185,6 @@ def read_any(
             "every component copies the one before, so give the probability of the first"
         )
     return Trials(1 - onset, 1 - persistence, 1 - onset / (onset + 1 - persistence))
-
-
-def plain_floats(n: int, given: Any) -> Floats | None:
-    """Return `given` as an array if it is just n floats from 0 to 1, which can be read in bulk."""
-    is_a_list = type(given) in (list, tuple) and len(given) == n
-    if is_a_list and all(isinstance(x, float) for x in given):
-        given = np.array(given)
-    if type(given) is not np.ndarray or (given.dtype, given.shape) != (np.float64, (n,)) or not n:
-        return None
-    return np.ascontiguousarray(given) if given.min() >= 0 and given.max() <= 1 else None
 
 
 def check_whole_array(values: object, name: str) -> None:

@@ -14,9 +14,5 @@ class Side(IntEnum):
         """The other probability."""
         return Side(1 - self)
 
-    def in_the_f_system(self, kind: str) -> "Side":
-        """Return this side in the F system. A G system works when its dual has failed."""
-        return self if kind == "F" else self.opposite
-
 
 BOTH = (Side.RELIABILITY, Side.UNRELIABILITY)

@@ -6,7 +6,7 @@ from flint import arb, ctx, fmpq
 
 from consec.exact.chances import Components
 from consec.exact.inputs import one_of
-from consec.exact.precision import MAX_BITS, Number
+from consec.exact.precision import Number
 from consec.lines import de_moivre, enumeration, fiduccia, markov, recurrence, roots
 from consec.lines.costs import check_exact_work as check_exact_work
 from consec.lines.costs import check_limits, choose
@@ -100,6 +100,6 @@ def spare_bits(k: int, n: int) -> int:
     return n.bit_length() + 2 * min(k, n).bit_length()
 
 
-def precision_limit(method: str, bits: int) -> int:
-    """Return the most working precision to try. A method that was forced may never get there."""
-    return MAX_BITS if method == "auto" else max(MAX_FORCED_BITS, 4 * bits)
+def precision_limit(bits: int) -> int:
+    """Return the most working precision to try for a named method, which may never get there."""
+    return max(MAX_FORCED_BITS, 4 * bits)

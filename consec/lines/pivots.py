@@ -5,7 +5,7 @@ has failed (safe), it works only if the pivot does (critical), or it fails regar
 is a sum of products, so a tiny one keeps its digits and a zero is exact.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from operator import mul
 from typing import TypeAlias
@@ -15,6 +15,8 @@ from consec.lines.markov import advance
 
 Component: TypeAlias = tuple[Number, Number]
 Cases: TypeAlias = tuple[Number, Number, Number]
+# A measure of a component's importance, as a quotient (top, bottom).
+Measure: TypeAlias = Callable[[Component, Cases], tuple[Number, Number]]
 
 
 def _states(k: int, components: Iterable[Component]) -> Iterator[list[Number]]:

@@ -1,7 +1,6 @@
 """How much each component matters."""
 
-from collections.abc import Callable, Sequence
-from copy import copy
+from collections.abc import Callable
 from functools import partial
 from itertools import cycle, islice
 
@@ -19,7 +18,8 @@ from consec.exact.precision import (
     result_bits,
 )
 from consec.exact.proved import recomputable
-from consec.lines import dispatch, pivots
+from consec.lines import dispatch
+from consec.lines.pivots import Cases, Component
 from consec.measures.protocol import Measurable
 
 # A step keeps its balls, and more would not fit in memory.
@@ -71,8 +71,17 @@ def value_of(measure: str, q: Number, critical: Number, lost: Number, fails: Num
     return INFINITE
 
 
+def _quotient(measure: str, component: Component, cases: Cases) -> tuple[Number, Number]:
+    _, q = component
+    _, critical, lost = cases
+    return MEASURES[measure](q, critical, lost, lost + q * critical)
+
+
 def _values(system: Measurable, components: Components, measure: str, exact: bool) -> list[Number]:
     """Return the measure of each component, as rationals or as balls."""
+    steps = check_size(system)
+    if exact:
+        dispatch.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
     number: Callable[[Number], Number] = fmpq if exact or not system.has_own_pivots else arb
     # Long rationals are slow to convert, so each is converted once, before the pattern repeats.
     period = [(number(p), number(q)) for p, q in zip(components.p, components.q, strict=True)]
@@ -102,36 +111,15 @@ def importance(
     """Return one value of `measure` for each component."""
     measure = measure_named(measure)
     bits = result_bits(digits, exact)
-    if not exact and measure != "structural":
-        found = system.compiled_importance(p, q, MEASURES[measure], bits)
-        if found is not None:
-            again = partial(_values_again, system, copy(p), copy(q), measure)
-            return [recomputable(each, again, i) for i, each in enumerate(found)]
-    check_size(system)
     if measure == "structural":
         if p is not None or q is not None:  # It needs no p, but one that is given is checked.
             read_components(system.n, p, q)
         p = "1/2"
         q = None
-    values = partial(_checked_values, system, read_components(system.n, p, q), measure)
+    components = read_components(system.n, p, q)
+    values = partial(_values, system, components, measure)
+    if not exact:
+        found = system.compiled_importance(components, partial(_quotient, measure), bits)
+        if found is not None:
+            return [recomputable(each, values, i) for i, each in enumerate(found)]
     return results_of(values, bits, exact, system.n.bit_length() + 8)
-
-
-def _checked_values(
-    system: Measurable, components: Components, measure: str, exact: bool
-) -> list[Number]:
-    steps = check_size(system)
-    if exact:
-        dispatch.check_exact_work(3000 * steps, exact_digits(components.p, system.n))
-    return _values(system, components, measure, exact)
-
-
-def _values_again(
-    system: Measurable, p: Probabilities | None, q: Probabilities | None, measure: str, exact: bool
-) -> list[Number]:
-    return _checked_values(system, read_components(system.n, p, q), measure, exact)
-
-
-def pivot_cases(system: Measurable, pairs: Sequence[pivots.Component]) -> list[pivots.Cases]:
-    """Return (safe, critical, lost) for each component, given as (p, q) in any type of number."""
-    return system.pivot_cases(pairs)

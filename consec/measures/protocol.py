@@ -1,6 +1,6 @@
 """All that importance and lifetimes ask of a system."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 from flint import arb, fmpq
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from consec.exact.chances import Components, Floats
 from consec.exact.precision import Number
 from consec.exact.proved import Proved
-from consec.lines.pivots import Cases, Component
+from consec.lines.pivots import Cases, Component, Measure
 
 
 class Measurable(Protocol):
@@ -60,6 +60,6 @@ class Measurable(Protocol):
         """Return about how many products `pivot_cases` takes."""
 
     def compiled_importance(
-        self, p: object, q: object, measure: Callable[..., Number], bits: int
+        self, components: Components, measure: Measure, bits: int
     ) -> list[Proved] | None:
         """Return a measure by a compiled route, or None to leave it to balls."""

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 import mpmath
 from flint import arb, ctx, fmpq
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.advice import option
 from consec.exact.chances import Components, Dependent
 from consec.exact.comparisons import first_true, reaches
@@ -110,7 +110,7 @@ class LongestRun(Distribution):
             return no_run, run
         chain, structure = automata.either_run(k, self.circular).chain(self.n, components)
         values = [partial(structure.probability, side) for side in Side]
-        no_run, run = routes.Solution(chain).numbers(values, exact)
+        no_run, run = solving.Solution(chain).numbers(values, exact)
         return (no_run, run) if exact else dispatch.settle(no_run, run)
 
     def pair(self, m: int, exact: bool, wanted: Side = MORE_THAN) -> tuple[Number, Number]:

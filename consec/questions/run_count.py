@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 from flint import arb, fmpq
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.chances import Dependent
 from consec.exact.comparisons import decides, reaches
 from consec.exact.inputs import Real, one_of, whole
@@ -58,7 +58,7 @@ def _evaluate(
     methods: CountMethods,
     balls: Sequence[Callable[[], arb | None]],
     m: int,
-    value: routes.Value,
+    value: solving.Value,
     bits: int,
     exact: bool,
 ) -> Result:
@@ -66,7 +66,7 @@ def _evaluate(
 
     def again(compute: Callable[[], arb | None], exact: bool) -> Number:
         found = None if exact else compute()
-        return routes.number(methods.counter.chain(m), value, exact) if found is None else found
+        return solving.number(methods.counter.chain(m), value, exact) if found is None else found
 
     for compute in () if exact or methods.has_a_chain_to(m) else balls:
         ball = _narrow(compute, bits, methods.n.bit_length())

@@ -12,7 +12,7 @@ from typing import Any
 import mpmath
 from flint import arb, fmpq
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.exact.chances import Components
 from consec.exact.comparisons import reaches
@@ -44,7 +44,7 @@ _LONG_WAIT = 100
 
 
 # The cdf and the sf, from the final distribution of the chain.
-_SIDES: Sequence[routes.Value] = (lambda final: final[-1], lambda final: final[:-1].sum())
+_SIDES: Sequence[solving.Value] = (lambda final: final[-1], lambda final: final[:-1].sum())
 
 
 class Wait(Distribution):
@@ -100,8 +100,8 @@ class Wait(Distribution):
         probabilities = list(self._states.probabilities.values())
         return MarkovChain(automaton.layers, [probabilities], whole(trials, "m"), automaton.depth)
 
-    def _solution(self, trials: int) -> routes.Solution:
-        return routes.Solution(replace(self._chain(trials), lumped=True))
+    def _solution(self, trials: int) -> solving.Solution:
+        return solving.Solution(replace(self._chain(trials), lumped=True))
 
     def _side(self, side: Side, m: int, bits: int, exact: bool) -> Result:
         whole(m, "m")
@@ -126,7 +126,7 @@ class Wait(Distribution):
         whole(m - 1, "m")
         if self._is_a_long_run:
             return answer(partial(self._mass_of_a_run, m), bits, exact, dispatch.spare_bits(m, m))
-        return routes.Solution(self._chain(m - 1)).result(self._next_absorption, bits, exact)
+        return solving.Solution(self._chain(m - 1)).result(self._next_absorption, bits, exact)
 
     def _next_absorption(self, final: Vector) -> Number:
         return sum(map(mul, final, self._states.absorptions))

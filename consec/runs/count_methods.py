@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from flint import arb, ctx
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.limit import limit
 from consec.exact.precision import log, working_precision
 from consec.exact.sides import Side
@@ -60,7 +60,7 @@ class CountMethods:
         self.demand = demand
         successes = trials.after_failure, trials.after_success, trials.first
         self.counter = counts.Counter(k, n, counting, successes)
-        self._solution: routes.Solution | None = None
+        self._solution: solving.Solution | None = None
         self._pairs: dict[tuple[Method, int, int], Pair | None] = {}
         # An array's last integral at each precision, with the bits that it gave at its own point.
         self._integrals: dict[int, tuple[Integral, int]] = {}
@@ -77,10 +77,10 @@ class CountMethods:
         """Whether a chain that counts to m is at hand."""
         return self._solution is not None and self._solution.chain.levels > m
 
-    def solution(self, m: int, ahead: int = 0) -> routes.Solution:
+    def solution(self, m: int, ahead: int = 0) -> solving.Solution:
         """Return a chain that counts to m at least. A new one counts `ahead` further."""
         if self._solution is None or not self.has_a_chain_to(m):
-            self._solution = routes.Solution(
+            self._solution = solving.Solution(
                 self.counter.chain(min(m + ahead, self.demand.furthest))
             )
         return self._solution
@@ -90,7 +90,7 @@ class CountMethods:
         work = self.counter.work(m, may_compile=False)
         # Asking whether there is a kernel loads numba, which a small question should not wait for.
         is_worth_compiling = min(work, rival * self.demand.values) > counts.SETTING_UP
-        if is_worth_compiling and routes.can_compile(self.demand.bits):
+        if is_worth_compiling and solving.can_compile(self.demand.bits):
             work = self.counter.work(m, may_compile=True)
         return work / self.demand.values if work <= limit() else math.inf
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq, fmpq_mat
 
-from consec.chains import plans, routes
+from consec.chains import plans, solving
 from consec.chains.automaton import ABSORBING, Indices
 from consec.chains.markov_chain import MarkovChain, Vector
 from consec.exact.limit import limit
@@ -52,7 +52,7 @@ class Visits:
         # Elimination suits states that stand nearly in a row, as a run's or a word's do.
         is_bushy = self.chain.size > max(_FEW_STATES, 10 * self.chain.depth)
         found = None
-        if not (is_bushy and routes.can_compile(bits)):
+        if not (is_bushy and solving.can_compile(bits)):
             allowed = min(limit(), max(_LITTLE_WORK, plans.in_balls(self.chain).iterating))
             found = elimination.visits(self.table, list(map(arb, self.probabilities)), allowed)
-        return found or routes.visits(self.chain, bits)
+        return found or solving.visits(self.chain, bits)

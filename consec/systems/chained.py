@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, ctx, fmpq, fmpz, fmpz_poly
 from numpy.typing import NDArray
 
-from consec.chains import in_floats, pivots, routes
+from consec.chains import in_floats, pivots, solving
 from consec.chains.automaton import ABSORBING, Vector
 from consec.chains.markov_chain import MarkovChain, vector
 from consec.chains.structures import Structure
@@ -29,12 +29,12 @@ from consec.lines.pivots import Cases, Component
 from consec.measures import importance
 from consec.systems.coherent import (
     MAX_SIMULATED,
-    CoherentSystem,
     Pair,
     Request,
     Route,
     is_enough_for_floats,
 )
+from consec.systems.duality import FOrG
 from consec.systems.from_definition import States
 
 # A product of balls takes about as long as this many in floats, or in bits of a polynomial.
@@ -51,21 +51,12 @@ _ANY_PROBABILITIES = Components.working(fmpq(1, 2))
 Enclosure = Callable[[], Pair | None]
 
 
-def _dual(request: Request) -> Request:
-    """Return the same request of the dual system, which works just when this one has failed."""
-    is_enough = request.is_enough
-    sides = [side.opposite for side in request.sides]
-    swapped = (lambda pair: is_enough(pair[::-1])) if is_enough else None
-    return Request(request.probabilities.swapped(), request.bits, sides, swapped)
-
-
-class Chained(CoherentSystem):
+class Chained(FOrG):
     """A system that gives its F form as a `Structure`. Its G form is the dual of that.
 
     A subclass gives `n`, `kind` and `_structure`.
     """
 
-    kind: str
     takes_dependence: ClassVar[bool] = True
     has_own_pivots: ClassVar[bool] = True
     has_costly_digits: ClassVar[bool] = True
@@ -96,7 +87,7 @@ class Chained(CoherentSystem):
         """Return quick methods of enclosing the F system's (R, U)."""
         return []
 
-    def _fails(self, failed: States) -> States:
+    def _f_fails(self, failed: States) -> States:
         """Return whether the F system has failed, for each row of its failed components."""
         structure = self._rule
         tables = [
@@ -107,14 +98,7 @@ class Chained(CoherentSystem):
             states = tables[step % len(tables)][states, failed[:, place].astype(np.intp)]
         return ~structure.works[states]
 
-    def works(self, states: States) -> States:
-        """Return whether it works in each state: a row of n flags, True where a component works."""
-        always_works = self.degenerate()
-        if always_works is not None:
-            return np.full(len(states), always_works)
-        return ~self._fails(~states) if self.kind == "F" else self._fails(states)
-
-    # The routes. Each is for the F system.
+    # The routes.
 
     def _chain(self, probabilities: Components | Trials) -> tuple[MarkovChain, Structure]:
         if isinstance(probabilities, Components) and not probabilities.identical:
@@ -127,14 +111,11 @@ class Chained(CoherentSystem):
 
     def _without_a_chain(self, probabilities: Components | Trials, exact: bool) -> Pair | None:
         """Return (R, U) if it is certain, or has a closed form."""
-        if self.degenerate() is not None:
-            works = self.degenerate() == (self.kind == "F")
-            return fmpq(int(works)), fmpq(int(not works))
+        if self.degenerate():
+            return fmpq(1), fmpq(0)
         if not isinstance(probabilities, Components):
             return None
-        # A rule that does not say when it is degenerate might survive the failure of everything.
-        can_fail = type(self).degenerate is not CoherentSystem.degenerate
-        if can_fail and probabilities.identical and probabilities.p[0] in (0, 1):
+        if self._f_can_fail() and probabilities.identical and probabilities.p[0] in (0, 1):
             return probabilities.p[0], probabilities.q[0]
         return self._closed_form(probabilities, exact)
 
@@ -155,60 +136,49 @@ class Chained(CoherentSystem):
         if not isinstance(request.probabilities, Components):
             return None
         pairs = (enclosure() for enclosure in self._enclosures(request.probabilities))
-        return next((pair for pair in pairs if pair and request.is_met_by(pair)), None)
+        return next(filter(request.if_met_by, pairs), None)
+
+    def _short_cuts(self) -> Sequence[Route]:
+        """Return the routes that are tried before the chain is built."""
+        return [self._by_closed_form, self._by_bounds]
 
     def _routes(self) -> Sequence[Route]:
-        return [self._by_closed_form, self._by_bounds]
+        return [*self._short_cuts(), self._by_its_chain]
 
     def _instead(self, probabilities: Components | Trials) -> str:
         """Return what else would do, where the chain is refused."""
         return f". {simulation()} gives an estimate" if self.n <= MAX_SIMULATED else ""
 
-    def _last_route(self, request: Request) -> Pair:
+    def _by_its_chain(self, request: Request) -> Pair:
         try:
             chain, structure = self._chain(request.probabilities)
             values = [partial(structure.probability, side) for side in Side]
-            balls = routes.Solution(chain).balls(values, request.bits, request.sides)
+            balls = solving.Solution(chain).balls(values, request.bits, request.sides)
         except TooLarge as error:
             raise TooLarge(f"{error}{self._instead(request.probabilities)}") from error
         return dispatch.settle(*balls)
 
-    def _exactly(self, probabilities: Components | Trials) -> Pair:
-        pair = self._without_a_chain(probabilities, True)
-        if pair is not None:
-            return pair
-        chain, structure = self._chain(probabilities)
-        works = routes.Solution(chain).exact(partial(structure.probability, Side.RELIABILITY))
-        return works, 1 - works
-
-    # A G system is the dual of the F system.
-
-    def _meet(self, request: Request) -> Pair:
-        if self.kind == "F":
-            return super()._meet(request)
-        return super()._meet(_dual(request))[::-1]
-
-    def pair(self, components: Components | Trials, exact: bool) -> Pair:
-        """Return (R, U) as flint rationals, or as balls at the working precision."""
+    def _f_pair(self, components: Components | Trials, exact: bool) -> Pair:
         if not exact:
             return self.enclose(components, certain_bits())
-        if self.kind == "F":
-            return self._exactly(components)
-        return self._exactly(components.swapped())[::-1]
+        pair = self._without_a_chain(components, True)
+        if pair is not None:
+            return pair
+        chain, structure = self._chain(components)
+        works = solving.Solution(chain).exact(partial(structure.probability, Side.RELIABILITY))
+        return works, 1 - works
 
     # Many values at once.
 
     def _weights(self, working: Vector, failed: Vector, stay: Vector) -> Vector:
         """Return the chain's tables, for columns of weights. A row is a component, or all."""
-        if self.kind == "G":
-            working, failed = failed, working
         weights = np.stack([working, failed, stay, 0 * stay], axis=1)
         return weights[list(self._order())] if len(weights) > 1 else weights
 
     def _both(self, final: Vector) -> Pair:
         """Return (R, U) from the final probabilities of independent components."""
         works, fails = (self._rule.probability(side, final) for side in Side)
-        return (works, fails) if self.kind == "F" else (fails, works)
+        return works, fails
 
     def _sweep_by_stepping(self, rows: Floats, is_q: bool) -> tuple[Floats, Floats]:
         chain, _ = self._chain(_ANY_PROBABILITIES)
@@ -224,7 +194,7 @@ class Chained(CoherentSystem):
 
     def _needs_its_chain(self, probability: float, is_q: bool) -> bool:
         """Whether i.i.d. components need the chain, for a float's digits."""
-        components = Components.of_float(probability, is_q == (self.kind == "F"))
+        components = Components.of_float(probability, is_q)
         request = Request(components, 64, is_enough=is_enough_for_floats)
         with working_precision(160):
             return not (self._by_closed_form(request) or self._by_bounds(request))
@@ -242,13 +212,13 @@ class Chained(CoherentSystem):
         periods = self.n // structure.period
         if 2 * structure.states * periods <= _FLOAT_PRODUCTS_A_VALUE:
             return ~none
-        if periods > _PERIODS_TO_CONVERGE or not routes.can_compile(0):
+        if periods > _PERIODS_TO_CONVERGE or not solving.can_compile(0):
             return none
         return np.array(
             [self._needs_its_chain(probability, is_q) for probability in probabilities], dtype=bool
         )
 
-    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+    def _f_sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
         if per_component:
             return self._sweep_by_stepping(rows, is_q)
         is_stepped = self._are_quicker_to_step(rows[:, 0], is_q)
@@ -258,29 +228,24 @@ class Chained(CoherentSystem):
             out[:, is_stepped] = self._sweep_by_stepping(rows[is_stepped], is_q)
         return out[0], out[1]
 
-    def scaled_reliabilities(self, p: Vector, q: Vector) -> Vector:
-        """Return many values of R, each times the product of its components' p + q."""
+    def _f_scaled_reliabilities(self, p: Vector, q: Vector) -> Vector:
         chain, _ = self._chain(_ANY_PROBABILITIES)
         start = chain.start(fmpz(1))[:, np.newaxis]
         final = chain.advance(start, list(self._weights(p, q, p + q)), self.n)
         return np.asarray(self._both(final)[0])
 
-    def coefficients(self) -> list[int]:
-        """Return the list whose entry i counts the working states with i working components."""
+    def _f_coefficients(self) -> list[int]:
         refuse_past(30_000, self.n, "for coefficients, n", "use reliability")
         x = fmpz_poly([0, 1])
         one = fmpz_poly([1])
-        always_works = self.degenerate()
-        if always_works is not None:
-            counts = (x + 1) ** self.n if always_works else 0 * x
-            return [int(counts[i]) for i in range(self.n + 1)]
+        if self.degenerate():
+            return [int(count) for count in ((x + 1) ** self.n).coeffs()]
         chain, structure = self._chain(_ANY_PROBABILITIES)
         work = chain.stepping * self.n * max(self.n, 1000)
         check_work(work / _BITS_A_PRODUCT, "use reliability")
-        # A working component weighs x. In a G system that is the F system's failed one.
-        outcomes = (x, one) if self.kind == "F" else (one, x)
-        final = chain.advance(chain.start(one), [vector([*outcomes, x + 1, 0 * x])], self.n)
-        counts = structure.probability(Side.RELIABILITY.in_the_f_system(self.kind), final)
+        weights = vector([x, one, x + 1, 0 * x])  # A working component weighs x.
+        final = chain.advance(chain.start(one), [weights], self.n)
+        counts = structure.probability(Side.RELIABILITY, final)
         return [int(counts[i]) for i in range(self.n + 1)]
 
     def pivot_steps(self) -> int:
@@ -293,16 +258,9 @@ class Chained(CoherentSystem):
             states += sum(map(len, pivots.couples(structure)[0].states))
         return self.n * states // structure.period
 
-    def pivot_cases(self, pairs: Sequence[Component]) -> list[Cases]:
-        """Return (safe, critical, lost) for each component, given as (p, q) in any numbers."""
-        always_works = self.degenerate()
-        if always_works is not None:
-            return [(1, 0, 0) if always_works else (0, 0, 1)] * self.n
+    def _f_pivot_cases(self, pairs: Sequence[Component]) -> list[Cases]:
+        if self.degenerate():
+            return [(1, 0, 0)] * self.n
         order = self._order()
-        in_order = [pairs[place] for place in order]
-        if self.kind == "F":
-            found = pivots.all_cases(self._rule, in_order)
-        else:
-            dual = pivots.all_cases(self._rule, [(q, p) for p, q in in_order])
-            found = [(lost, critical, safe) for safe, critical, lost in dual]
+        found = pivots.all_cases(self._rule, [pairs[place] for place in order])
         return [found[place] for place in np.argsort(order)]

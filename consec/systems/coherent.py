@@ -45,7 +45,7 @@ from consec.exact.progress import tracked
 from consec.exact.proved import Proved, from_ball, recomputable, with_complement
 from consec.exact.sides import BOTH, Side
 from consec.exact.trials import Trials
-from consec.lines.pivots import Cases, Component
+from consec.lines.pivots import Cases, Component, Measure
 from consec.systems import from_definition, symbolic
 from consec.systems.from_definition import States
 
@@ -78,6 +78,17 @@ class Request:
             return True
         return self.is_enough is not None and self.is_enough(pair)
 
+    def if_met_by(self, pair: Pair | None) -> Pair | None:
+        """Return the balls if they will do, and otherwise None."""
+        return pair if pair is not None and self.is_met_by(pair) else None
+
+    def swapped(self) -> Request:
+        """Return the same request of the dual system, which works just when this one has failed."""
+        is_enough = self.is_enough
+        sides = [side.opposite for side in self.sides]
+        swapped = (lambda pair: is_enough(pair[::-1])) if is_enough else None
+        return Request(self.probabilities.swapped(), self.bits, sides, swapped)
+
     def at_rising_precision(self, compute: Callable[[], Pair], spare: int) -> Pair:
         """Compute the balls until they will do. `spare` is a guess at the bits that this loses."""
         for precision in precisions(self.bits, spare):
@@ -88,7 +99,7 @@ class Request:
         return works, fails
 
 
-# One method of enclosing R and U in balls, which may be too wide. None means it does not apply.
+# One method of enclosing R and U in balls. It gives None if it cannot meet the request.
 Route: TypeAlias = Callable[[Request], Pair | None]
 
 
@@ -171,22 +182,22 @@ class CoherentSystem(ABC):
             return read_any(self.n, p, q)
         return read_components(self.n, self.flattened(p, "p"), self.flattened(q, "q"))
 
-    def _routes(self) -> Sequence[Route]:
-        """Return the quicker ways to a probability, which are tried in order."""
-        return []
-
-    def _last_route(self, request: Request) -> Pair:
-        """Return balls by the way that always applies."""
+    def _by_pair(self, request: Request) -> Pair:
         compute = partial(self.pair, request.probabilities, False)  # type: ignore[arg-type]
         return request.at_rising_precision(compute, 2 * self.n.bit_length())
 
-    def _meet(self, request: Request) -> Pair:
+    def _routes(self) -> Sequence[Route]:
+        """Return its routes, in the order in which they are tried. The last always applies."""
+        return [self._by_pair]
+
+    def _by_routes(self, request: Request) -> Pair:
         with working_precision(request.bits + 96 + self.n.bit_length()):
-            for route in self._routes():
-                pair = route(request)
-                if pair is not None and request.is_met_by(pair):
-                    return pair
-            return self._last_route(request)
+            pairs = (route(request) for route in self._routes())
+            return next(pair for pair in pairs if pair is not None)
+
+    def meet(self, request: Request) -> Pair:
+        """Return balls for (R, U), from the first route that can meet the request."""
+        return self._by_routes(request)
 
     def enclose(
         self,
@@ -195,11 +206,8 @@ class CoherentSystem(ABC):
         sides: Sequence[Side] = BOTH,
         is_enough: Callable[[Pair], bool] | None = None,
     ) -> Pair:
-        """Enclose (R, U) in balls, by the first route that meets this `Request`.
-
-        Exact values, and those of an i.i.d. line or ring, go straight to `pair` instead.
-        """
-        return self._meet(Request(probabilities, bits, sides, is_enough))
+        """Enclose (R, U) in balls. The arguments are those of a `Request`."""
+        return self.meet(Request(probabilities, bits, sides, is_enough))
 
     def _side_again(self, side: Side, probabilities: Components | Trials, exact: bool) -> Number:
         if exact:
@@ -314,12 +322,7 @@ class CoherentSystem(ABC):
     # Its structure.
 
     def coefficients(self) -> list[int]:
-        """Return the list whose entry i counts the working states with i working components.
-
-        >>> from consec import Linear
-        >>> Linear(k=3, n=5).coefficients()
-        [0, 1, 7, 10, 5, 1]
-        """
+        """Return the list whose entry i counts the working states with i working components."""
         counts = self.weighted_coefficients()
         if any(count.q != 1 for count in counts):
             raise ValueError(
@@ -385,7 +388,7 @@ class CoherentSystem(ABC):
         return from_definition.pivot_cases(self.pair, pairs)
 
     def compiled_importance(
-        self, p: object, q: object, measure: Callable[..., Number], bits: int
+        self, components: Components, measure: Measure, bits: int
     ) -> list[Proved] | None:
         """Return a measure by a compiled route, or None to leave it to balls."""
         return None

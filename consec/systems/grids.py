@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -90,7 +90,7 @@ class Grid(Chained):
             return []
         return [partial(rectangles.enclosure, self.block, self.shape, arb(probabilities.q[0]))]
 
-    def _fails(self, failed: States) -> States:
+    def _f_fails(self, failed: States) -> States:
         # Keep the top left corner of each failed block: first of one row, and then of them all.
         corners = failed.reshape(len(failed), *self.shape)
         for _ in range(self.block[1] - 1):
@@ -104,10 +104,8 @@ class Grid(Chained):
             return range(self.n)
         return list(np.arange(self.n).reshape(self.shape).T.ravel().tolist())
 
-    def degenerate(self) -> bool | None:
-        """Return whether it works, if the block does not fit; otherwise None."""
-        fits = all(part <= size for part, size in zip(self.block, self.shape, strict=True))
-        return None if fits else self.kind == "F"
+    def _f_can_fail(self) -> bool:
+        return all(part <= size for part, size in zip(self.block, self.shape, strict=True))
 
     def flattened(self, given: Any, name: str) -> Any:
         """Return rows of anything as one list, row after row. A single thing stays as it is."""
@@ -134,18 +132,11 @@ class Grid(Chained):
         """Give the last axis, of n components, the grid's shape."""
         return values.reshape(*values.shape[:-1], *self.shape)
 
-    def minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set whose failure stops it. Components count from 1, row after row.
+    def _f_minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
+        return sets.blocks(self.block, self.shape)
 
-        >>> list(Grid(block=(2, 2), shape=(2, 3)).minimal_cut_sets())
-        [(1, 2, 4, 5), (2, 3, 5, 6)]
-        """
-        blocks = sets.blocks(self.block, self.shape)
-        return blocks if self.kind == "F" else sets.transversals(few_enough(blocks))
-
-    def minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set of components whose working is enough."""
-        return replace(self, kind="G" if self.kind == "F" else "F").minimal_cut_sets()
+    def _f_minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
+        return sets.transversals(few_enough(self._f_minimal_cut_sets()))
 
     def sweep(
         self, *, p: ArrayLike | None = None, q: ArrayLike | None = None, per_component: bool = False

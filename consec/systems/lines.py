@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -11,34 +11,32 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from consec import coefficients
-from consec.bounds import Bound, Bounds, all_bounds, tightest
+from consec.bounds.evaluate import Bound, Bounds, Case, line_formulas, tightest
 from consec.cancellation import Polynomial, sets
 from consec.cancellation.expand import expand
 from consec.exact.chances import (
     Components,
+    Decimals,
     Dependent,
     Floats,
     Probabilities,
-    plain_floats,
     read_components,
 )
-from consec.exact.inputs import Real, one_of, p_or_q, refuse_past, whole
-from consec.exact.limit import TooLarge, check_work, limit, lower_limit
+from consec.exact.inputs import Real, one_of, refuse_past, whole
+from consec.exact.limit import TooLarge, check_work, lower_limit
 from consec.exact.precision import (
     LEAST_GUARD_BITS,
     Number,
     Result,
     answer,
-    has_accuracy,
     result_bits,
 )
-from consec.exact.proved import Proved, from_ball, recomputable, with_complement
+from consec.exact.proved import Proved, with_complement
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
 from consec.lines import costs, dispatch, pivots, recurrence
-from consec.lines.de_moivre import binomial
-from consec.systems import symbolic
-from consec.systems.coherent import CoherentSystem, Pair, Request, Route
+from consec.systems.coherent import Pair, Request, Route
+from consec.systems.duality import FOrG
 from consec.systems.from_definition import States
 
 if TYPE_CHECKING:
@@ -47,31 +45,21 @@ if TYPE_CHECKING:
 MAX_SWEEP_N = 10**18
 # Compiled importance steps through every state, so past this many the recurrence is as quick.
 _MOST_COMPILED_STATES = 1000
-# Reading one float exactly takes about as long as this many products of balls.
+# It keeps k states for each component, and more than this would not fit in memory.
+_MOST_KEPT_STATES = 5 * 10**7
+# Reading a float exactly, and rounding a rational for the kernel, take as long as so many products.
 _PRODUCTS_A_FLOAT = 30
-# With less work than this, balls are done before numba has loaded.
+_PRODUCTS_A_ROUNDING = 4
+# With less work saved than this, balls are done before numba has loaded.
 _WORTH_COMPILING = 10**5
 _COMPILED_SPEED_UP = 80
+_COMPILED_PIVOT_SPEED_UP = 10
 # For a pattern, the methods for lines come first up to this work.
 _LITTLE_WORK = 10**6
 
 
-def _has_run(flags: States, k: int, circular: bool) -> States:
-    """Return whether each row has k neighbours that are set."""
-    if k > flags.shape[1]:
-        return np.zeros(len(flags), dtype=bool)
-    if circular:
-        flags = np.hstack([flags, flags[:, : k - 1]])
-    length = 1
-    while length < k:  # flags[i] comes to mean: a run of `length` starts at i.
-        more = min(length, k - length)
-        flags = flags[:, :-more] & flags[:, more:]
-        length += more
-    return np.asarray(flags.any(axis=1))
-
-
 @dataclass(frozen=True)
-class System(CoherentSystem):
+class System(FOrG):
     """What `Linear` and `Circular` share. Build one of those.
 
     Args:
@@ -142,58 +130,101 @@ class System(CoherentSystem):
         exact: bool,
         method: str,
     ) -> Result:
-        """Validate the arguments, and answer by the method that they name, or by the routes."""
-        if symbolic.has_symbols(p) or symbolic.has_symbols(q):
-            return symbolic.polynomial(self, side, p, q)
+        """Answer by the routes, unless a method is named."""
+        if isinstance(method, str) and method == "auto":
+            return self._asked(side, p, q, digits, exact)
         bits = result_bits(digits, exact)
-        is_auto = isinstance(method, str) and method == "auto"
-        found = self._of_many_floats(side, p, q, bits) if is_auto and not exact else None
-        if found is not None:
-            return found
-        probabilities = self.read_probabilities(p, q)
-        if isinstance(probabilities, Trials):
-            one_of(method, "for Dependent probabilities, method", ["auto"])
-            return self._as_a_window().probability(side, probabilities, bits, exact)
-        dispatch.check_method(method, probabilities, exact)
-        if is_auto and not probabilities.identical:
-            return self.probability(side, probabilities, bits, exact)
-        return self._by_method(side, probabilities, bits, exact, method)
+        components = self.read_probabilities(p, q)
+        if isinstance(components, Trials):
+            raise ValueError(f"for Dependent probabilities, method must be 'auto', got {method!r}")
+        dispatch.check_method(method, components, exact)
 
-    def _by_method(
-        self, side: Side, components: Components, bits: int, exact: bool, method: str
-    ) -> Result:
         def value(as_a_rational: bool) -> Number:
             # A rounding tie needs the exact rational, which the method of roots cannot give.
             own = "auto" if as_a_rational and not exact else method
-            return self.pair(components, as_a_rational, own)[side]
+            solve = partial(self._by_method, exact=as_a_rational, method=own)
+            return self._by_duality(solve, components)[side]
 
         spare = dispatch.spare_bits(self.k, self.n)
-        result = answer(value, bits, exact, spare, dispatch.precision_limit(method, bits))
-        other = partial(self._by_method, side.opposite, components, bits, exact, "auto")
+        result = answer(value, bits, exact, spare, dispatch.precision_limit(bits))
+        other = partial(self.probability, side.opposite, components, bits, exact)
         return with_complement(result, other)
 
-    # Quicker routes for long systems of non-identical components. They load the general engine.
+    # The F system.
+
+    def _by_method(self, components: Components, exact: bool, method: str = "auto") -> Pair:
+        return dispatch.pair(self.k, self.n, components, self.circular, exact, method)
+
+    def _f_pair(self, components: Components | Trials, exact: bool) -> Pair:
+        if isinstance(components, Trials):
+            return self._as_a_window().pair(components, exact)
+        return self._by_method(components, exact)
+
+    def _f_can_fail(self) -> bool:
+        return self.k <= self.n
+
+    def _f_fails(self, failed: States) -> States:
+        if self.circular:
+            failed = np.hstack([failed, failed[:, : self.k - 1]])
+        length = 1
+        while length < self.k:  # failed[i] comes to mean: a run of `length` starts at i.
+            more = min(length, self.k - length)
+            failed = failed[:, :-more] & failed[:, more:]
+            length += more
+        return np.asarray(failed.any(axis=1))
+
+    def _f_coefficients(self) -> list[int]:
+        return coefficients.all_coefficients(self.k, self.n, self.circular)
+
+    def _f_minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
+        return sets.runs(self.k, self.n, self.circular)
+
+    def _f_minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
+        return sets.blockers(self.k, self.n, self.circular)
+
+    def _f_pivot_cases(self, pairs: Sequence[pivots.Component]) -> list[pivots.Cases]:
+        return pivots.all_cases(self.k, pairs, self.circular)
+
+    def pivot_steps(self) -> int:
+        """Return about how many products `pivot_cases` takes."""
+        return pivots.steps(self.k, self.n, self.circular)
+
+    def _f_scaled_reliabilities(self, p: Any, q: Any) -> Any:
+        works, _ = recurrence.probabilities(self.k, self.n, list(p), list(q), self.circular)
+        return np.asarray(works)
+
+    def _f_sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+        from consec.lines.compiled import identical, window
+
+        refuse_past(MAX_SWEEP_N, self.n, "for sweep, n", "use reliability")
+        circular = self.circular and self.k < self.n
+        if per_component:
+            return window.sweep(self.k, self.n, rows, is_q, circular)
+        return identical.sweep(self.k, self.n, rows[:, 0], is_q, circular)
+
+    # Its routes. Only the last is needed for the papers. The others load the general engine, for
+    # dependent components and for long systems of non-identical ones.
+
+    def _routes(self) -> Sequence[Route]:
+        return [self._by_its_window, self._by_the_compiled_recurrence, self._by_the_cheapest_method]
+
+    def _by_the_cheapest_method(self, request: Request) -> Pair:
+        compute = partial(self._f_pair, request.probabilities, False)
+        return request.at_rising_precision(compute, dispatch.spare_bits(self.k, self.n))
 
     def _as_a_window(self) -> Window:
         from consec.systems.windows import Window
 
-        return Window(self.k, self.k, self.n, self.circular, self.kind)
+        return Window(self.k, self.k, self.n, self.circular)
 
     def _work(self, components: Components) -> dict[str, float]:
         return costs.non_identical_work(self.k, self.n, len(components.p), self.circular)
 
-    def _can_compile(self, work: float, bits: int) -> bool:
-        if self.k > self.n or work < _WORTH_COMPILING:
-            return False
-        from consec.chains import routes
-
-        return routes.can_compile(bits)
-
     def _by_its_window(self, request: Request) -> Pair | None:
-        """Try a window's bounds for a long pattern, for at most the cost of a line's method."""
+        """A window takes dependence. A long pattern tries it too, for what a method would cost."""
         pattern = request.probabilities
         if isinstance(pattern, Trials):
-            return self._as_a_window()._meet(request)
+            return self._as_a_window().meet(request)
         if not 1 < len(pattern.p) < self.n:
             return None
         work = min(self._work(pattern).values())
@@ -203,142 +234,49 @@ class System(CoherentSystem):
 
         if patterns.is_quick(self.k, len(pattern.p), self.circular):
             with suppress(TooLarge), lower_limit(work):
-                return self._as_a_window()._meet(request)
+                return self._as_a_window().meet(request)
         return None
 
+    def _can_compile(self, saving: float, bits: int) -> bool:
+        if self.k > self.n or saving < _WORTH_COMPILING:
+            return False
+        from consec.chains import solving
+
+        return solving.can_compile(bits)
+
     def _by_the_compiled_recurrence(self, request: Request) -> Pair | None:
-        """It pays if the recurrence takes each component several times."""
         components = request.probabilities
         if not isinstance(components, Components) or components.identical:
             return None
         work = self._work(components)
-        is_repeated = work["recurrence"] >= 6 * len(components.p)
-        is_the_cheapest = work["recurrence"] / _COMPILED_SPEED_UP <= min(work["markov"], limit())
-        if not (
-            is_repeated and is_the_cheapest and self._can_compile(min(work.values()), request.bits)
-        ):
+        compiled = work["recurrence"] / _COMPILED_SPEED_UP
+        saving = min(work.values()) - compiled
+        if isinstance(components.p, Decimals):
+            saving += _PRODUCTS_A_FLOAT * self.n
+        else:
+            saving -= _PRODUCTS_A_ROUNDING * len(components.p)
+        if not self._can_compile(saving, request.bits):
             return None
         from consec.chains import non_identical
 
-        weights = non_identical.rounded_weights(
-            components if self.kind == "F" else components.swapped()
-        )
-        pair = non_identical.enclose(self.k, weights, self.circular, self.n)
-        return pair if self.kind == "F" else pair[::-1]
+        check_work(compiled, "use sweep(per_component=True)")
+        return request.if_met_by(non_identical.enclose(self.k, self.n, components, self.circular))
 
-    def _routes(self) -> Sequence[Route]:
-        return [self._by_its_window, self._by_the_compiled_recurrence]
-
-    def _kernel_weights(self, p: object, q: object, bits: int) -> Floats | None:
-        """Return the F system's weights for the kernel, if p or q are many plain floats."""
-        name, given = p_or_q(p, q)
-        floats = plain_floats(self.n, given)
-        if floats is None or floats.min() == floats.max():
+    def _f_compiled_importance(
+        self, components: Components, measure: pivots.Measure, bits: int
+    ) -> list[Proved] | None:
+        if not isinstance(components.p, Decimals) or self.k > _MOST_COMPILED_STATES:
+            return None
+        if self.n * self.k > _MOST_KEPT_STATES:
             return None
         if not self._can_compile(_PRODUCTS_A_FLOAT * self.n, bits + LEAST_GUARD_BITS):
             return None
-        from consec.float64.decimals import weights_of
-
-        are_of_failing = name == "q" if self.kind == "F" else name == "p"
-        return weights_of(floats, are_of_failing)
-
-    def _of_many_floats(self, side: Side, p: object, q: object, bits: int) -> Proved | None:
-        """Return R or U without first turning each float into a rational."""
-        weights = self._kernel_weights(p, q, bits)
-        if weights is None:
-            return None
         from consec.chains import non_identical
 
-        check_work(3 * self.n * (self.k if self.circular else 1) / _COMPILED_SPEED_UP)
-        pair = non_identical.enclose(self.k, weights, self.circular, self.n)
-        ball = pair[side.in_the_f_system(self.kind)]
-        if not has_accuracy(ball, bits + LEAST_GUARD_BITS):
-            return None
-        name, given = p_or_q(p, q)
-        copied: dict[str, Any] = {"p": None, "q": None, name: np.array(given)}
+        check_work(self.pivot_steps() / _COMPILED_PIVOT_SPEED_UP)
+        return non_identical.importance(self.k, components, self.circular, measure, bits)
 
-        def again(exact: bool) -> Number:
-            return self.pair(read_components(self.n, **copied), exact)[side]
-
-        other = partial(self._evaluate, side.opposite, **copied, exact=False, method="auto")
-        result = recomputable(from_ball(ball, bits), again)
-        with_complement(result, partial(other, digits=result.digits))
-        return result
-
-    def compiled_importance(
-        self, p: object, q: object, measure: Callable[..., Number], bits: int
-    ) -> list[Proved] | None:
-        """Return a measure by the compiled route, or None to leave it to balls."""
-        if self.n * self.k > 5 * 10**7 or self.pivot_steps() > 2 * 10**9:
-            return None
-        if self.k > _MOST_COMPILED_STATES:
-            return None
-        weights = self._kernel_weights(p, q, bits)
-        if weights is None:
-            return None
-        from consec.chains import non_identical
-
-        return non_identical.importance(
-            self.k, weights, self.circular, self.kind == "G", measure, bits
-        )
-
-    def works(self, states: States) -> States:
-        """Return whether it works in each state: a row of n flags, True where a component works."""
-        if self.kind == "G":
-            return _has_run(states, self.k, self.circular)
-        return ~_has_run(~states, self.k, self.circular)
-
-    def pair(
-        self, components: Components | Trials, exact: bool, method: str = "auto"
-    ) -> tuple[Number, Number]:
-        """Return (R, U) as flint rationals, or as balls at the working precision.
-
-        This is what the questions in other modules build on. Most callers want `reliability`.
-        """
-        if isinstance(components, Trials):
-            return self._as_a_window().pair(components, exact)
-        if self.kind == "F":
-            return dispatch.pair(self.k, self.n, components, self.circular, exact, method)
-        # A G system works exactly when its dual, an F system, fails.
-        dual = components.swapped()
-        fails, works = dispatch.pair(self.k, self.n, dual, self.circular, exact, method)
-        return works, fails
-
-    def degenerate(self) -> bool | None:
-        """Return whether it works, if k > n so that no component can change that; else None."""
-        return self.kind == "F" if self.k > self.n else None
-
-    def pivot_cases(self, pairs: Sequence[pivots.Component]) -> list[pivots.Cases]:
-        """Return (safe, critical, lost) for each component, given as (p, q) in any numbers."""
-        if self.kind == "F":
-            return pivots.all_cases(self.k, pairs, self.circular)
-        dual = pivots.all_cases(self.k, [(q, p) for p, q in pairs], self.circular)
-        return [(lost, critical, safe) for safe, critical, lost in dual]
-
-    def pivot_steps(self) -> int:
-        """Return about how many products `pivot_cases` takes."""
-        return pivots.steps(self.k, self.n, self.circular)
-
-    def scaled_reliabilities(self, p: Any, q: Any) -> Any:
-        """Return many values of R, each times the product of its components' p + q."""
-        if self.kind == "F":
-            return np.asarray(
-                recurrence.probabilities(self.k, self.n, list(p), list(q), self.circular)[0]
-            )
-        dual = recurrence.probabilities(self.k, self.n, list(q), list(p), self.circular)[0]
-        return np.asarray((p + q).prod(axis=0) - dual)
-
-    def _sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
-        from consec.lines.compiled import identical, window
-
-        refuse_past(MAX_SWEEP_N, self.n, "for sweep, n", "use reliability")
-        are_of_failing = is_q if self.kind == "F" else not is_q
-        circular = self.circular and self.k < self.n
-        if per_component:
-            works, fails = window.sweep(self.k, self.n, rows, are_of_failing, circular)
-        else:
-            works, fails = identical.sweep(self.k, self.n, rows[:, 0], are_of_failing, circular)
-        return (works, fails) if self.kind == "F" else (fails, works)
+    # What only lines and rings have.
 
     def bounds(
         self,
@@ -359,10 +297,11 @@ class System(CoherentSystem):
         lower 0.999902969999999 True 4.37695521206293e-9
         """
         components = read_components(self.n, p, q)
-        bits = result_bits(digits)
-        is_dual = self.kind == "G"
-        sizes = self.k, self.n
-        return all_bounds(*sizes, components, self.circular, is_dual, bits, orders, all_formulas)
+        if not components.identical:
+            raise ValueError("bounds need i.i.d. components: give one p or q, or use reliability")
+        formulas = line_formulas(self.circular, orders, all_formulas)
+        case_of = partial(Case, self.k, self.n, circular=self.circular, bits=result_bits(digits))
+        return self._bounds(formulas, case_of, components)
 
     def enclosure(
         self,
@@ -380,17 +319,6 @@ class System(CoherentSystem):
         bounds = self.bounds(p=p, q=q, digits=digits, orders=orders).values()
         return tightest(bounds, "lower"), tightest(bounds, "upper")
 
-    def coefficients(self) -> list[int]:
-        """Return the list whose entry i counts the working states with i working components.
-
-        >>> Linear(k=3, n=5).coefficients()
-        [0, 1, 7, 10, 5, 1]
-        """
-        counts = coefficients.all_coefficients(self.k, self.n, self.circular)
-        if self.kind == "F":
-            return counts
-        return [int(binomial(self.n, i)) - count for i, count in enumerate(reversed(counts))]
-
     def terms(self) -> Polynomial:
         """Return the reliability as a polynomial in p_1..p_n: {components: coefficient}.
 
@@ -398,20 +326,6 @@ class System(CoherentSystem):
         {(1, 2): 1, (2, 3): 1, (1, 2, 3): -1}
         """
         return expand(self.k, self.n, self.circular, self.kind)
-
-    def minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set of components, numbered from 1, whose working is enough.
-
-        >>> list(Linear(k=2, n=4).minimal_path_sets())
-        [(1, 3), (2, 3), (2, 4)]
-        """
-        listed = sets.blockers if self.kind == "F" else sets.runs
-        return listed(self.k, self.n, self.circular)
-
-    def minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set of components whose failure stops the system."""
-        listed = sets.runs if self.kind == "F" else sets.blockers
-        return listed(self.k, self.n, self.circular)
 
     def _repr_markdown_(self) -> str:
         rule = "fails when {:,} neighbours have failed"

@@ -18,7 +18,7 @@ from consec.exact.precision import certain_bits
 from consec.lines import dispatch
 from consec.lines.pivots import Cases, Component
 from consec.networks.network_dispatch import NetworkChain
-from consec.systems.coherent import CoherentSystem, Pair, Request
+from consec.systems.coherent import CoherentSystem, Pair, Request, Route
 from consec.systems.from_definition import States
 from consec.systems.lines import Linear
 
@@ -110,7 +110,7 @@ class LinkedNetwork(CoherentSystem):
         return self.links is None and self.reach > _WIDEST_CHAINED_LINE
 
     def _by_its_line(self, request: Request) -> Pair | None:
-        return Linear(self.k, self.n)._meet(request) if self._is_a_wide_line else None
+        return Linear(self.k, self.n).meet(request) if self._is_a_wide_line else None
 
     def _by_power_iteration(self, request: Request) -> Pair | None:
         assert isinstance(request.probabilities, Components)
@@ -127,9 +127,8 @@ class LinkedNetwork(CoherentSystem):
         spare = dispatch.spare_bits(chain.k, self.n)
         return request.at_rising_precision(lambda: dispatch.settle(*chain.pair(arb)), spare)
 
-    def _last_route(self, request: Request) -> Pair:
-        pair = self._by_its_line(request) or self._by_power_iteration(request)
-        return pair or self._by_algorithm_a(request)
+    def _routes(self) -> Sequence[Route]:
+        return [self._by_its_line, self._by_power_iteration, self._by_algorithm_a]
 
     def _is_slow_in_floats(self) -> bool:
         """Whether a proved value is quicker or closer than taking every step in floats."""
@@ -144,7 +143,7 @@ class LinkedNetwork(CoherentSystem):
         from consec.networks import in_floats
 
         if self._is_a_wide_line and per_component:
-            return Linear(self.k, self.n)._sweep(rows, is_q, per_component)
+            return Linear(self.k, self.n).sweep(**{"q" if is_q else "p": rows}, per_component=True)
         if self._is_a_wide_line:
             return self._sweep_by_proved_values(rows, is_q)
         self._check_states(MAX_SWEEP_K, 24, "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -11,12 +11,12 @@ import numpy as np
 from flint import arb, fmpq
 
 from consec.bounds import Bounds
-from consec.bounds.windows import WindowCase, window_bounds
+from consec.bounds.windows import WindowCase, window_formulas
 from consec.cancellation import sets
 from consec.chains.structures import Structure
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, read_components
-from consec.exact.inputs import Real, flag, one_of, whole
+from consec.exact.inputs import Real, flag, one_of, refuse_past, whole
 from consec.exact.precision import exact_digits, result_bits, working_precision
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
@@ -69,16 +69,15 @@ class Window(Chained):
     def _structure(self) -> Structure:
         return automata.window(self.r, self.k, self.n, self.circular)
 
-    def degenerate(self) -> bool | None:
-        """Return whether it works, if r > n so that no component can change that; else None."""
-        return self.kind == "F" if self.r > self.n else None
+    def _f_can_fail(self) -> bool:
+        return self.r <= self.n
 
     @property
     def _is_a_ring(self) -> bool:
         """Whether it closes. A ring of k or fewer is a single window, as the line is."""
         return self.circular and self.k < self.n
 
-    def _fails(self, failed: States) -> States:
+    def _f_fails(self, failed: States) -> States:
         k = min(self.k, self.n)
         if self._is_a_ring:
             failed = np.hstack([failed, failed[:, : k - 1]])
@@ -134,7 +133,7 @@ class Window(Chained):
             at_most = stretches.at_most(
                 self.r, self.k, self.n, request.probabilities, self._is_a_ring
             )
-        return arb(0).union(at_most), arb(1, at_most)
+        return request.if_met_by((arb(0).union(at_most), arb(1, at_most)))
 
     def _by_its_line(self, request: Request) -> Pair | None:
         """A wide ring is the trace of its line's matrix, which has far fewer states."""
@@ -142,10 +141,12 @@ class Window(Chained):
         if not is_long or window_states(self.r, self.k) <= _FEW_STATES:
             return None
         needs_u = Side.UNRELIABILITY in request.sides
-        return traces.enclose(self.r, self.k, self.n, request.probabilities, request.bits, needs_u)
+        pair = traces.enclose(self.r, self.k, self.n, request.probabilities, request.bits, needs_u)
+        return request.if_met_by(pair)
 
-    def _routes(self) -> Sequence[Route]:
-        return [*super()._routes(), self._by_dependent_runs, self._by_stretches, self._by_its_line]
+    def _short_cuts(self) -> Sequence[Route]:
+        own = [self._by_dependent_runs, self._by_stretches, self._by_its_line]
+        return [*super()._short_cuts(), *own]
 
     def _instead(self, probabilities: Components | Trials) -> str:
         if _are_identical(probabilities) and self.r <= short_windows.MAX_R:
@@ -160,32 +161,22 @@ class Window(Chained):
         components = read_components(self.n, p, q)
         if not components.identical:
             raise ValueError("bounds need i.i.d. components: give one p or q, or use simulate")
-        if self.kind == "G":
-            components = components.swapped()
-        pair = replace(self, kind="F").pair
+        instead = "choose a smaller one"
+        refuse_past(short_windows.MAX_R, min(self.r, self.n), "for bounds, r", instead)
+        bits = result_bits(digits)
         # If one failure is fatal, closing the line changes nothing.
         circular = self._is_a_ring and self.r > 1
-        case = WindowCase(self.r, self.k, self.n, components, result_bits(digits), pair, circular)
-        return window_bounds(case, dual=self.kind == "G")
 
-    def _clusters(self) -> Iterator[tuple[int, ...]]:
+        def case_of(given: Components) -> WindowCase:
+            return WindowCase(self.r, self.k, self.n, given, bits, self._f_system.pair, circular)
+
+        return self._bounds(window_formulas(circular), case_of, components)
+
+    def _f_minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
         return sets.clusters(self.r, self.k, self.n, self._is_a_ring)
 
-    def minimal_cut_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set of components, numbered from 1, whose failure stops the system.
-
-        >>> list(Window(r=2, k=3, n=4).minimal_cut_sets())
-        [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]
-        """
-        return (
-            self._clusters()
-            if self.kind == "F"
-            else sets.transversals(few_enough(self._clusters()))
-        )
-
-    def minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
-        """Yield each minimal set of components whose working is enough."""
-        return replace(self, kind="G" if self.kind == "F" else "F").minimal_cut_sets()
+    def _f_minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
+        return sets.transversals(few_enough(self._f_minimal_cut_sets()))
 
     def _repr_markdown_(self) -> str:
         rule = "fails when {:,} have failed" if self.kind == "F" else "works when {:,} work"

@@ -5,7 +5,7 @@ from functools import partial
 
 from flint import arb
 
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.chances import Components
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
@@ -28,7 +28,7 @@ def probability(side: Side, r: int, k: int, length: int, probabilities: Componen
     """Return a ball round R or U of one stretch, taken as a line."""
     chain, structure = automata.line(r, k).chain(length, probabilities)
     value = partial(structure.probability, side)
-    return arb(routes.number(chain, value, False))
+    return arb(solving.number(chain, value, False))
 
 
 def _by_the_least_probability(r: int, k: int, n: int, probabilities: Components | Trials) -> arb:

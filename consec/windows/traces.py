@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from consec.chains import plans, routes
+from consec.chains import plans, solving
 from consec.chains.automaton import ABSORBING, MAX_STATES, Indices
 from consec.chains.collatz_wielandt import Root
 from consec.chains.markov_chain import MarkovChain
@@ -162,7 +162,7 @@ def _line_chain(r: int, k: int, n: int, q: fmpq) -> MarkovChain:
 def _squaring(chain: MarkovChain, bits: int) -> tuple[float, bool]:
     """Return the cost of `_of_a_power`, and whether the kernel does it."""
     in_the_kernel = plans.kernel_squaring(chain, bits + 8)
-    if in_the_kernel < math.inf and routes.is_worth_compiling(chain.squaring, 0):
+    if in_the_kernel < math.inf and solving.is_worth_compiling(chain.squaring, 0):
         return in_the_kernel, True
     return chain.squaring, False
 
@@ -225,7 +225,7 @@ def by_dominant_root(r: int, k: int, n: int, q: fmpq, bits: int, allowed: float)
     # Many digits of the root are costly, so they wait until it is known to dominate.
     with working_precision(min(ctx.prec, _FIRST_ROOT_BITS + 64)):
         aim = min(of_the_ratios, _FIRST_ROOT_BITS)
-        first = routes.perron_root(endless, allowed, most_steps, aim)
+        first = solving.perron_root(endless, allowed, most_steps, aim)
     if first is None:
         return None
     root = _refined(k, first)
@@ -238,7 +238,7 @@ def by_dominant_root(r: int, k: int, n: int, q: fmpq, bits: int, allowed: float)
         rest = closer
     if root.rel_accuracy_bits() < wanted - 2:
         aim = of_the_ratios if of_the_ratios > _FIRST_ROOT_BITS else wanted
-        fine = routes.perron_root(endless, allowed, most_steps, aim)
+        fine = solving.perron_root(endless, allowed, most_steps, aim)
         if fine is None:
             return None
         root = _refined(k, fine)
@@ -251,7 +251,7 @@ def _its_own_chain(r: int, k: int, n: int, bits: int) -> float:
     if states > MAX_STATES:
         return math.inf
     steps = min(n, _STEPS_TO_CONVERGE)
-    return 2 * states * steps / (plans.speed_up(states) if routes.can_compile(bits) else 1)
+    return 2 * states * steps / (plans.speed_up(states) if solving.can_compile(bits) else 1)
 
 
 def _in_two_parts(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from reference import agree
 
 from consec import Circular, Dependent, Grid, Linear, Network, Repeating, RunCount, Window
-from consec.chains import kernel, routes
+from consec.chains import kernel, solving
 from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain
 from consec.float64.decimals import weights_of
@@ -132,9 +132,9 @@ CALLS = [
 @pytest.mark.parametrize("call", CALLS)
 def test_the_digits_are_the_same_with_and_without_numba(monkeypatch, call):
     with monkeypatch.context() as patch:
-        patch.setattr(routes, "has_numba", lambda: False)
+        patch.setattr(solving, "has_numba", lambda: False)
         by_balls = np.ravel(call())
-    monkeypatch.setattr(routes, "_WORTH_COMPILING", -1)
+    monkeypatch.setattr(solving, "_WORTH_COMPILING", -1)
     for compiled, expected in zip(np.ravel(call()), by_balls, strict=True):
         assert compiled == expected or agree(compiled, expected, 15)
 

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Circular, Dependent, Repeating, Window
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
 from consec.exact.sides import Side
@@ -19,13 +19,13 @@ CHANCES = [fmpq(0), fmpq(1, 10**12), fmpq(1, 7), fmpq(3, 5), 1 - fmpq(1, 10**9),
 
 def by_its_own_chain(r, k, n, chances):
     chain, structure = automata.ring(r, k).chain(n, chances)
-    return routes.number(chain, lambda final: structure.probability(Side.RELIABILITY, final), True)
+    return solving.number(chain, lambda final: structure.probability(Side.RELIABILITY, final), True)
 
 
 @pytest.mark.parametrize("in_the_kernel", [False, True])
 @pytest.mark.parametrize("seed", range(40))
 def test_the_trace_is_the_exact_reliability(monkeypatch, in_the_kernel, seed):
-    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: in_the_kernel)
+    monkeypatch.setattr(solving, "is_worth_compiling", lambda *_: in_the_kernel)
     draw = random.Random(seed)
     k = draw.randint(2, 6)
     r = draw.randint(2, k)

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Window
-from consec.chains import collatz_wielandt, compiled, routes
+from consec.chains import collatz_wielandt, compiled, solving
 from consec.chains.collatz_wielandt import Root
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
@@ -18,7 +18,9 @@ from consec.windows import automata, traces
 
 def by_its_own_chain(r, k, n, q):
     chain, structure = automata.ring(r, k).chain(n, Components.working(1 - q))
-    return routes.number(chain, lambda final: structure.probability(Side.RELIABILITY, final), False)
+    return solving.number(
+        chain, lambda final: structure.probability(Side.RELIABILITY, final), False
+    )
 
 
 def eigenvalues(r, k, q):
@@ -55,7 +57,7 @@ def test_both_bounds_on_the_other_eigenvalues_hold(r, k):
 @pytest.mark.parametrize("in_the_kernel", [False, True])
 @pytest.mark.parametrize("n", [7, 13, 64, 501])
 def test_a_ring_of_any_length_by_squaring(monkeypatch, in_the_kernel, n):
-    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: in_the_kernel)
+    monkeypatch.setattr(solving, "is_worth_compiling", lambda *_: in_the_kernel)
     for q in (fmpq(1, 7), 1 - fmpq(1, 10**17)):
         with working_precision(200):
             works = traces.by_squaring(3, 6, n, Components.working(1 - q), 70)

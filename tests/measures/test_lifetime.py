@@ -8,7 +8,7 @@ import reference
 from scipy import stats
 
 from consec import Circular, Grid, Linear, Network, Window
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.chances import Components
 from consec.exact.lives import Part, Remaining
 from consec.measures import lifetime, slopes
@@ -211,7 +211,7 @@ def test_an_infinite_mean_far_beyond_the_bulk_of_a_life():
 @pytest.mark.parametrize("q", [1e-30, 1e-4, 0.05, 0.7])
 def test_a_slope_from_rough_values(monkeypatch, system, q):
     expected = slopes._from_a_tiny_step(system, Components.of_float(q, True))
-    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: True)
+    monkeypatch.setattr(solving, "is_worth_compiling", lambda *_: True)
     monkeypatch.setattr(slopes, "_from_a_tiny_step", None)
     assert slopes.relative_slope(system, 1 - q, q) == close(expected, 1e-11)
 

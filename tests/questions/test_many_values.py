@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Dependent, LongestRun, RunCount, Wait, Window
-from consec.chains import kernel, routes
+from consec.chains import kernel, solving
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
 from consec.lines import dispatch
@@ -110,8 +110,8 @@ def test_an_array_holds_the_values_of_its_points(distribution):
 
 def test_an_array_of_counts_runs_one_chain(monkeypatch):
     chains = []
-    solution = routes.Solution
-    monkeypatch.setattr(routes, "Solution", lambda chain: chains.append(chain) or solution(chain))
+    solution = solving.Solution
+    monkeypatch.setattr(solving, "Solution", lambda chain: chains.append(chain) or solution(chain))
     assert RunCount(3, 1000, 0.5).pmf(range(334)).sum() == pytest.approx(1, rel=1e-14)
     assert len(chains) == 1
 
@@ -130,7 +130,7 @@ def test_the_kernel_adds_up_a_waits_visits(monkeypatch, chance):
     plain = Wait(*arguments)
     expected = [plain.mean(), plain.var(), *plain.first()]
     monkeypatch.setattr(visits, "_FEW_STATES", 0)
-    monkeypatch.setattr(routes, "is_worth_compiling", lambda *_: True)
+    monkeypatch.setattr(solving, "is_worth_compiling", lambda *_: True)
     monkeypatch.setattr(elimination, "visits", None)
     compiled = Wait(*arguments)
     found = [compiled.mean(), compiled.var(), *compiled.first()]

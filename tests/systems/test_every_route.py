@@ -10,7 +10,7 @@ import pytest
 from flint import arb, fmpq
 
 from consec import Circular, Dependent, Grid, Linear, Network, Repeating, Window
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.precision import working_precision
 from consec.systems.coherent import Request
 
@@ -43,7 +43,7 @@ def any_system(rng, family):
 @pytest.mark.parametrize("is_compiled", [False, True])
 @pytest.mark.parametrize("family", [Linear, Circular, Window, Grid, Network])
 def test_every_route_encloses_the_enumerated_value(monkeypatch, family, is_compiled):
-    monkeypatch.setattr(routes, "_WORTH_COMPILING", -1 if is_compiled else 10**18)
+    monkeypatch.setattr(solving, "_WORTH_COMPILING", -1 if is_compiled else 10**18)
     rng = random.Random(0)
     for _ in range(60):
         system = any_system(rng, family)
@@ -54,7 +54,7 @@ def test_every_route_encloses_the_enumerated_value(monkeypatch, family, is_compi
         given = np.resize(np.array(q.pattern, object), system.shape) if family is Grid else q
         request = Request(system.read_probabilities(None, given), rng.choice([1, 60]))
         with working_precision(200):
-            pairs = [route(request) for route in [*system._routes(), system._last_route]]
+            pairs = [route(request) for route in system._routes()]
         assert request.is_met_by(pairs[-1])
         with working_precision(2000):
             for pair in filter(None, pairs):

@@ -23,7 +23,7 @@ from consec import (
     Window,
     required_p,
 )
-from consec.chains import routes
+from consec.chains import solving
 from consec.exact.chances import Components
 from consec.exact.precision import fixes_digits, working_precision
 from consec.exact.sides import Side
@@ -38,7 +38,7 @@ CHANCES = [fmpq(1, 10**6), fmpq(1, 50), fmpq(3, 10), fmpq(9, 10)]
 
 def by_chain(structure, n, q):
     chain, structure = structure.chain(n, Components.working(1 - q))
-    return routes.number(chain, lambda final: structure.probability(Side.RELIABILITY, final), True)
+    return solving.number(chain, lambda final: structure.probability(Side.RELIABILITY, final), True)
 
 
 def holds(pair, works):
