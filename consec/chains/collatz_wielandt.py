@@ -74,6 +74,12 @@ def extrapolated(before: Vector, after: Vector, ratio: arb, periods: int) -> Vec
     return probabilities
 
 
+def almost_absorbed(chain: MarkovChain, transient: arb) -> Vector:
+    """Enclose every later distribution. The `transient` probability that is left can only fall."""
+    left = arb(0).union(transient)
+    return vector([*[left] * (chain.size - 1), 1 - left])
+
+
 def _union(first: Vector, second: Vector) -> Vector:
     return vector([a.union(b) for a, b in zip(first, second, strict=True)])
 
@@ -131,8 +137,11 @@ class _Iterate:
         return _is_within_rounding(ratio, done * self.chain.period * roundings)
 
 
-def enclose(chain: MarkovChain) -> Vector:
-    """Return balls for the final distribution: by power iteration, or by stepping or squaring."""
+def enclose(chain: MarkovChain, negligible: arb | int = 0) -> Vector:
+    """Return balls for the final distribution: by power iteration, or by stepping or squaring.
+
+    It stops early if the transient probability has become `negligible`.
+    """
     plan = plans.in_balls(chain)
     plan.check()
     iterate = _Iterate(chain)
@@ -143,6 +152,9 @@ def enclose(chain: MarkovChain) -> Vector:
         left = chain.periods - done
         if left <= 4:
             continue
+        transient = iterate.now[:-1].sum()
+        if transient * chain.size < negligible:
+            return almost_absorbed(chain, transient)
         if iterate.has_converged(ratio, done):
             return chain.advance(
                 extrapolated(iterate.now, iterate.next, ratio, left), weights, rest

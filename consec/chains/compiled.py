@@ -11,6 +11,7 @@ from flint import arb, ctx
 from consec.chains import kernel, plans
 from consec.chains.collatz_wielandt import (
     Root,
+    almost_absorbed,
     extrapolated,
     growth,
     one_period,
@@ -199,7 +200,7 @@ class _Iterate(Run):
         return _growth(self, self.before, self.after)
 
 
-def enclose(chain: MarkovChain, bits: int) -> Vector | None:
+def enclose(chain: MarkovChain, bits: int, negligible: arb | int = 0) -> Vector | None:
     """Return balls for the final distribution, aiming at `bits` certain bits.
 
     It gives None if the chain is better squared in balls.
@@ -214,10 +215,13 @@ def enclose(chain: MarkovChain, bits: int) -> Vector | None:
         left = chain.periods - done
         if ratio.is_zero():  # All has been absorbed.
             return as_balls(chain, run.advance(chain.steps % chain.period), run.error())
-        is_even = _has_converged_fully(run, ratio)
-        if _spread(ratio) < (goal * _NEAR_ENOUGH if is_even else goal) and left > 4:
+        transient = _still_transient(run)
+        if transient * chain.size < negligible:
+            return almost_absorbed(chain, transient)
+        has_converged = _has_converged_fully(run, ratio)
+        if _spread(ratio) < (goal * _NEAR_ENOUGH if has_converged else goal) and left > 4:
             return _extrapolated(run, run.before, ratio, left + 1)
-        if is_even and left > 5 * plans.SPEED_UP:
+        if has_converged and left > 5 * plans.SPEED_UP:
             final = _finished_in_balls(chain, vector(balls(run.after)), run.done, bits)
             return np.asarray(final * arb(1, run.error()))
         if next_look < done < left:

@@ -12,6 +12,7 @@ from consec.chains.automaton import Layer
 from consec.chains.markov_chain import MarkovChain, Push, Vector, vector
 from consec.exact.chances import Floats
 from consec.exact.precision import Number
+from consec.exact.request import Pair, Request
 from consec.exact.sides import Side
 from consec.networks.chang_chen_hwang import subset_tables, transitions
 from consec.networks.network_dispatch import NetworkChain
@@ -139,8 +140,7 @@ def _side(links: _Links, side: Side, final: Vector) -> Number:
     return final @ _to_the_target(links, ctx.prec)[side]
 
 
-def enclose(network: NetworkChain, bits: int, sides: Sequence[Side]) -> list[arb]:
-    """Enclose (R, U) in balls, with about so many bits in these sides."""
+def meet(request: Request, network: NetworkChain) -> Pair:
+    """Enclose (R, U) in balls that meet the request."""
     chain = _NetworkChain([_layer(network.k)], _Tables(network), network.n, network.k)
-    values = [partial(_side, tuple(network.table[0]), side) for side in Side]
-    return solving.Solution(chain).balls(values, bits, sides)
+    return solving.meet(request, chain, partial(_side, tuple(network.table[0])))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -20,7 +21,10 @@ from consec.exact.precision import (
     working_precision,
 )
 from consec.exact.proved import from_ball, recomputable
+from consec.exact.request import Pair, Request
+from consec.exact.sides import Side
 from consec.float64.compiled import has_numba
+from consec.lines.dispatch import settle
 
 MAX_COMPILED_BITS = 84  # 22 digits, and the least guard.
 # Balls of this precision hold the kernel's numbers with room to spare.
@@ -53,10 +57,14 @@ def spare_bits(chain: MarkovChain) -> int:
 
 
 class Solution:
-    """A chain, and the final distributions that have been found for it, for many values."""
+    """A chain, and the final distributions that have been found for it, for many values.
 
-    def __init__(self, chain: MarkovChain) -> None:
+    The chain stops early if its transient probability falls below `negligible`.
+    """
+
+    def __init__(self, chain: MarkovChain, negligible: arb | int = 0) -> None:
         self.chain = chain
+        self.negligible = negligible
         self._in_balls: dict[int, Vector] = {}
         self._in_the_kernel: dict[int, Vector | None] = {}
         self._exactly: tuple[Vector, Number] | None = None
@@ -72,27 +80,38 @@ class Solution:
         from consec.chains import compiled
 
         if bits not in self._in_the_kernel:
-            self._in_the_kernel[bits] = compiled.enclose(self.chain, bits + _KERNEL_MARGIN)
+            aim = bits + _KERNEL_MARGIN
+            self._in_the_kernel[bits] = compiled.enclose(self.chain, aim, self.negligible)
         return self._in_the_kernel[bits]
 
     def _by_balls(self) -> Vector:
         if ctx.prec not in self._in_balls:
-            self._in_balls[ctx.prec] = collatz_wielandt.enclose(self.chain)
+            self._in_balls[ctx.prec] = collatz_wielandt.enclose(self.chain, self.negligible)
         return self._in_balls[ctx.prec]
 
-    def balls(self, values: Sequence[Value], bits: int, wanted: Sequence[int] = (0,)) -> list[arb]:
-        """Return a ball for each value. Those at the `wanted` places have about so many bits."""
+    def balls(
+        self,
+        values: Sequence[Value],
+        bits: int,
+        wanted: Sequence[int] = (0,),
+        is_enough: Callable[[Any], bool] = lambda _: False,
+    ) -> list[arb]:
+        """Return a ball for each value. The `wanted` have about so many bits, or `is_enough`."""
+
+        def will_do(found: list[arb], bits: int) -> bool:
+            return all(has_accuracy(found[i], bits) for i in wanted) or is_enough(found)
+
         spare = spare_bits(self.chain)
         if is_worth_compiling(plans.in_balls(self.chain).least, bits):
             with working_precision(PRECISION_FOR_DOUBLES + spare):
                 final = self._by_the_kernel(bits)
                 found = [] if final is None else [arb(value(final)) for value in values]
-            if found and all(has_accuracy(found[i], bits - _KERNEL_SHORTFALL) for i in wanted):
+            if found and will_do(found, bits - _KERNEL_SHORTFALL):
                 return found
         for precision in precisions(bits, spare):
             with working_precision(precision):
                 found = [arb(value(self._by_balls())) for value in values]
-            if all(has_accuracy(found[i], bits) for i in wanted):
+            if will_do(found, bits):
                 break
         return found
 
@@ -108,6 +127,13 @@ class Solution:
             return to_fraction(self.exact(value))
         (ball,) = self.balls([value], bits + LEAST_GUARD_BITS)
         return recomputable(from_ball(ball, bits), partial(number, self.chain, value))
+
+
+def meet(request: Request, chain: MarkovChain, value: Callable[[Side, Vector], Number]) -> Pair:
+    """Enclose a system's (R, U), of which `value` gives each from the final distribution."""
+    values = [partial(value, side) for side in Side]
+    solution = Solution(chain, request.negligible)
+    return settle(*solution.balls(values, request.bits, request.sides, request.is_met_by))
 
 
 def number(chain: MarkovChain, value: Value, exact: bool) -> Number:

@@ -21,19 +21,13 @@ from consec.exact.inputs import refuse_past
 from consec.exact.limit import TooLarge, check_work
 from consec.exact.precision import certain_bits, working_precision
 from consec.exact.progress import tracked
+from consec.exact.request import Pair, Request, Route, is_enough_for_floats
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
 from consec.float64.compiled import reconciled
-from consec.lines import dispatch
 from consec.lines.pivots import Cases, Component
 from consec.measures import importance
-from consec.systems.coherent import (
-    MAX_SIMULATED,
-    Pair,
-    Request,
-    Route,
-    is_enough_for_floats,
-)
+from consec.systems.coherent import MAX_SIMULATED
 from consec.systems.duality import FOrG
 from consec.systems.from_definition import States
 
@@ -152,11 +146,9 @@ class Chained(FOrG):
     def _by_its_chain(self, request: Request) -> Pair:
         try:
             chain, structure = self._chain(request.probabilities)
-            values = [partial(structure.probability, side) for side in Side]
-            balls = solving.Solution(chain).balls(values, request.bits, request.sides)
+            return solving.meet(request, chain, structure.probability)
         except TooLarge as error:
             raise TooLarge(f"{error}{self._instead(request.probabilities)}") from error
-        return dispatch.settle(*balls)
 
     def _f_pair(self, components: Components | Trials, exact: bool) -> Pair:
         if not exact:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from flint import arb, fmpq
+from flint import fmpq
 from mpmath.libmp import prec_to_dps
 from numpy.typing import ArrayLike
 
@@ -35,14 +34,13 @@ from consec.exact.precision import (
     Result,
     certain_bits,
     fixes_digits,
-    has_accuracy,
-    precisions,
     result_bits,
     to_fraction,
     working_precision,
 )
 from consec.exact.progress import tracked
 from consec.exact.proved import Proved, from_ball, recomputable, with_complement
+from consec.exact.request import FLOAT_BITS, Pair, Request, Route, is_enough_for_floats
 from consec.exact.sides import BOTH, Side
 from consec.exact.trials import Trials
 from consec.lines.pivots import Cases, Component, Measure
@@ -55,58 +53,6 @@ if TYPE_CHECKING:
     from consec.measures.distributions import Lifetimes
 
 MAX_SIMULATED = 10**7
-_UNDERFLOW = arb(2) ** -1100
-_FLOAT_BITS = 54
-
-# The reliability and the unreliability, as rationals or as balls.
-Pair: TypeAlias = tuple[Number, Number]
-
-
-@dataclass(frozen=True)
-class Request:
-    """What is asked of a system: balls in which the `sides` have `bits` certain bits."""
-
-    probabilities: Components | Trials
-    bits: int
-    sides: Sequence[Side] = BOTH
-    # Wider balls will do if they pass this test, as they may for a comparison.
-    is_enough: Callable[[Pair], bool] | None = None
-
-    def is_met_by(self, pair: Pair) -> bool:
-        """Whether these balls will do."""
-        if all(has_accuracy(pair[side], self.bits) for side in self.sides):
-            return True
-        return self.is_enough is not None and self.is_enough(pair)
-
-    def if_met_by(self, pair: Pair | None) -> Pair | None:
-        """Return the balls if they will do, and otherwise None."""
-        return pair if pair is not None and self.is_met_by(pair) else None
-
-    def swapped(self) -> Request:
-        """Return the same request of the dual system, which works just when this one has failed."""
-        is_enough = self.is_enough
-        sides = [side.opposite for side in self.sides]
-        swapped = (lambda pair: is_enough(pair[::-1])) if is_enough else None
-        return Request(self.probabilities.swapped(), self.bits, sides, swapped)
-
-    def at_rising_precision(self, compute: Callable[[], Pair], spare: int) -> Pair:
-        """Compute the balls until they will do. `spare` is a guess at the bits that this loses."""
-        for precision in precisions(self.bits, spare):
-            with working_precision(precision):
-                works, fails = map(arb, compute())
-                if self.is_met_by((works, fails)):
-                    break
-        return works, fails
-
-
-# One method of enclosing R and U in balls. It gives None if it cannot meet the request.
-Route: TypeAlias = Callable[[Request], Pair | None]
-
-
-def is_enough_for_floats(pair: Pair) -> bool:
-    """Whether the smaller probability has a float's digits, or underflows. It gives the larger."""
-    smaller = min(pair, key=arb.upper)
-    return has_accuracy(smaller, _FLOAT_BITS) or bool(smaller < _UNDERFLOW)
 
 
 def drawing() -> ModuleType:
@@ -274,7 +220,7 @@ class CoherentSystem(ABC):
         return self._asked(Side.UNRELIABILITY, p, q, digits, exact)
 
     def _float_pair(self, components: Components) -> tuple[float, float]:
-        works, fails = self.enclose(components, _FLOAT_BITS, is_enough=is_enough_for_floats)
+        works, fails = self.enclose(components, FLOAT_BITS, is_enough=is_enough_for_floats)
         if works.upper() < fails.upper():
             return abs(float(works)), 1 - float(works)
         return 1 - float(fails), abs(float(fails))

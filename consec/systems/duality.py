@@ -19,11 +19,12 @@ from consec.bounds.formulas import Formula
 from consec.exact.chances import Components, Floats
 from consec.exact.precision import Number
 from consec.exact.proved import Proved
+from consec.exact.request import Pair, Request
 from consec.exact.trials import Trials
 from consec.lines.de_moivre import binomial
 from consec.lines.pivots import Cases, Component, Measure
 from consec.systems import from_definition
-from consec.systems.coherent import CoherentSystem, Pair, Request
+from consec.systems.coherent import CoherentSystem
 from consec.systems.from_definition import States
 
 Given = TypeVar("Given", bound=Components | Trials | Request)

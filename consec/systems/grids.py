@@ -24,8 +24,8 @@ from consec.exact.chances import (
 )
 from consec.exact.inputs import flag, one_of, p_or_q, shown, whole
 from consec.exact.precision import Result
+from consec.exact.request import Pair
 from consec.systems.chained import Chained, Enclosure
-from consec.systems.coherent import Pair
 from consec.systems.from_definition import States, few_enough
 from consec.windows import automata, rectangles
 

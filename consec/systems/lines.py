@@ -32,10 +32,10 @@ from consec.exact.precision import (
     result_bits,
 )
 from consec.exact.proved import Proved, with_complement
+from consec.exact.request import Pair, Request, Route
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
 from consec.lines import costs, dispatch, pivots, recurrence
-from consec.systems.coherent import Pair, Request, Route
 from consec.systems.duality import FOrG
 from consec.systems.from_definition import States
 

@@ -15,10 +15,11 @@ from consec.exact.chances import Components, Floats
 from consec.exact.limit import TooLarge, check_work
 from consec.exact.links import Links, read_float_links, read_links
 from consec.exact.precision import certain_bits
+from consec.exact.request import Pair, Request, Route
 from consec.lines import dispatch
 from consec.lines.pivots import Cases, Component
 from consec.networks.network_dispatch import NetworkChain
-from consec.systems.coherent import CoherentSystem, Pair, Request, Route
+from consec.systems.coherent import CoherentSystem
 from consec.systems.from_definition import States
 from consec.systems.lines import Linear
 
@@ -119,7 +120,7 @@ class LinkedNetwork(CoherentSystem):
             return None
         from consec.chains import network
 
-        return dispatch.settle(*network.enclose(chain, request.bits, request.sides))
+        return network.meet(request, chain)
 
     def _by_algorithm_a(self, request: Request) -> Pair:
         assert isinstance(request.probabilities, Components)

@@ -18,6 +18,7 @@ from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, read_components
 from consec.exact.inputs import Real, flag, one_of, refuse_past, whole
 from consec.exact.precision import exact_digits, result_bits, working_precision
+from consec.exact.request import Pair, Request, Route
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
 from consec.lines import dispatch
@@ -25,7 +26,6 @@ from consec.rules import check_window, window_states
 from consec.runs.dependent import dispatch as dependent
 from consec.runs.dependent.runs import Runs
 from consec.systems.chained import Chained, Enclosure
-from consec.systems.coherent import Pair, Request, Route
 from consec.systems.from_definition import States, few_enough
 from consec.windows import automata, patterns, short_windows, stretches, traces
 

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Window
-from consec.chains import collatz_wielandt, compiled, solving
+from consec.chains import collatz_wielandt, solving
 from consec.chains.collatz_wielandt import Root
 from consec.exact.chances import Components
 from consec.exact.precision import working_precision
@@ -100,8 +100,7 @@ def test_the_absorption_probability_encloses_the_root_long_before_the_ratios_agr
 
 
 @pytest.mark.parametrize("q", ["1e-4", "0.002", "0.02"])
-def test_a_very_long_ring_needs_no_finishing_in_balls(monkeypatch, q):
+def test_a_very_long_ring_has_the_same_digits_at_a_higher_precision(q):
     ring = Window(5, 16, 10**12, True)
     truth = ring.unreliability(q=q, digits=40)
-    monkeypatch.setattr(compiled, "_refined", None)
     assert agree(ring.unreliability(q=q), truth, 15)

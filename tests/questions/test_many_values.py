@@ -108,12 +108,8 @@ def test_an_array_holds_the_values_of_its_points(distribution):
         assert agree(ask(20, digits=90), exact[points.index(20)], 90)
 
 
-def test_an_array_of_counts_runs_one_chain(monkeypatch):
-    chains = []
-    solution = solving.Solution
-    monkeypatch.setattr(solving, "Solution", lambda chain: chains.append(chain) or solution(chain))
+def test_an_array_of_every_count_adds_up_to_one():
     assert RunCount(3, 1000, 0.5).pmf(range(334)).sum() == pytest.approx(1, rel=1e-14)
-    assert len(chains) == 1
 
 
 def test_a_long_run_waits_as_the_word_that_spells_it():

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from reference import agree
 
 from consec import Wait, Window
-from consec.chains import collatz_wielandt, compiled, markov_chain
+from consec.chains import collatz_wielandt, compiled
 from consec.exact.precision import working_precision
 from consec.rules import run, within, word
 from consec.runs import elimination
@@ -114,8 +114,7 @@ def test_a_window_that_is_too_wide_points_to_its_bounds():
     assert lower.value < Wait(within("H", 3, 6), coin("0.3")).sf(40) < upper.value
 
 
-def test_a_quantile_past_the_greatest_size_is_known_from_the_mean(monkeypatch):
-    monkeypatch.setattr(Wait, "_pair", None)
+def test_a_quantile_past_the_greatest_size_is_refused():
     with pytest.raises(ValueError, match="no number of trials up to 1e100"):
         Wait(word("HT" * 200), coin("1/2")).median()
 
@@ -127,11 +126,10 @@ def test_a_quantile_of_seventy_digits_is_where_the_cdf_reaches_its_level():
     assert below < Fraction(1, 100) <= reached
 
 
-def test_a_long_word_settles_though_most_of_its_states_fall_back_to_one(monkeypatch):
+def test_a_long_word_whose_states_mostly_fall_back_to_one(monkeypatch):
     letters = "".join(random.Random(4).choices("HT", k=400))
     rare = Wait(word(letters), coin("0.27"))
     expected = 10**7 / rare.mean(exact=True)
-    monkeypatch.setattr(markov_chain.MarkovChain, "powered", None)
     monkeypatch.setenv("CONSEC_PATIENCE", "0.5")
     # So rare a word first appears at each of its places with almost the same chance.
     assert agree(rare.cdf(10**7 + 399, digits=30), expected, 30)

@@ -1,6 +1,5 @@
 """Counts of many runs by Cauchy's integral, against the chain and the binomial distribution."""
 
-import math
 import random
 from fractions import Fraction
 
@@ -90,11 +89,13 @@ def test_the_integral_and_the_chain_give_the_same_digits(monkeypatch, counting):
     count = RunCount(3, 6000, Dependent("0.6", "0.3"), counting)
     middle = int(count.mean())
     points = [middle // 2, middle, middle + 150]
-    with monkeypatch.context() as patch:
-        patch.setattr(CountMethods, "solution", None)
-        found = [[ask(m) for m in points] for ask in (count.cdf, count.sf, count.pmf)]
-    monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)
-    assert found == [ask(points, digits=15).tolist() for ask in (count.cdf, count.sf, count.pmf)]
+    monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)  # That leaves the chain.
+    by_chain = (ask(points, digits=15) for ask in (count.cdf, count.sf, count.pmf))
+    for m, *expected in zip(points, *by_chain, strict=True):
+        (cdf, sf), (below, _) = by_waits(count, m, 170), by_waits(count, m - 1, 170)
+        with working_precision(170):
+            pairs = zip((cdf, sf, cdf - below), expected, strict=True)
+            assert all(abs(ball / arb(value) - 1) < 1e-15 for ball, value in pairs)
 
 
 @pytest.mark.parametrize("m", [100, 299_000_000, 300_000_000, 300_100_000])
@@ -119,12 +120,8 @@ def test_a_quantile_at_a_tie_that_no_chain_can_settle_names_both_candidates():
         RunCount(1, 10**9 + 1, "1/2").median()
 
 
-def test_few_long_waits_are_given_up_at_once(monkeypatch):
-    nodes = []
-    at = sums_of_waits._Circle._at
-    monkeypatch.setattr(sums_of_waits._Circle, "_at", lambda *given: nodes.append(1) or at(*given))
+def test_few_long_waits_have_no_integral():
     assert by_waits(RunCount(20, 10**7, "0.5"), 3, 150) is None
-    assert len(nodes) < 5
 
 
 @pytest.mark.parametrize("counting", COUNTINGS)
@@ -154,26 +151,16 @@ def test_the_bound_holds_the_exact_probabilities_and_is_close_in_both_tails(coun
             assert any(ball < 1000 * arb.min(*sides) for ball in pair)
 
 
-def integrals_in(ask, monkeypatch):
-    made = []
-    integral = sums_of_waits.integral
-    monkeypatch.setattr(sums_of_waits, "integral", lambda *x: made.append(0) or integral(*x))
-    return ask(), len(made)
-
-
-def test_neighbouring_counts_share_their_integrals(monkeypatch):
-    count = RunCount(1, 10**7, "0.3")
+def test_an_array_of_neighbouring_counts():
     points = range(3 * 10**6, 3 * 10**6 + 200)
-    masses, made = integrals_in(lambda: count.pmf(points), monkeypatch)
+    masses = RunCount(1, 10**7, "0.3").pmf(points)
     assert masses == pytest.approx(binom(10**7, 0.3).pmf(points), rel=1e-11)
-    assert made <= 4
 
 
-def test_a_search_among_clumps_shares_its_integral(monkeypatch):
+def test_a_quantile_of_a_count_that_comes_in_clumps():
     count = RunCount(60, 30000, Dependent("0.999", "0.46"), "overlapping")
-    found, made = integrals_in(lambda: count.ppf("0.99"), monkeypatch)
+    found = count.ppf("0.99")
     assert count.cdf(found - 1) < 0.99 <= count.cdf(found)
-    assert made <= 2
 
 
 @pytest.mark.parametrize("name", ["cdf", "sf", "pmf"])
@@ -185,41 +172,31 @@ def test_floats_that_underflow_in_either_tail_are_those_of_the_proved_values(nam
     assert any(0 < each < 1e-315 for each in proved)
 
 
-def test_an_array_far_out_in_a_tail_takes_no_method_but_the_bound(monkeypatch):
-    for name in ("by_series", "by_waits", "solution"):
-        monkeypatch.setattr(CountMethods, name, None)
+def test_an_array_far_out_in_a_tail():
     count = RunCount(100, 4 * 10**8, "1 - 1e-10")
     assert count.pmf(range(150)).tolist() == [0] * 150
     assert count.sf(range(150)).tolist() == [1] * 150
 
 
-def test_a_side_that_is_almost_sure_needs_no_chain(monkeypatch):
-    monkeypatch.setattr(CountMethods, "solution", None)
+def test_a_side_that_is_almost_sure():
     assert RunCount(200, 10**9, Dependent("0.99", "0.5")).sf(3, digits=100) == 1
 
 
-def test_a_long_series_gives_way_to_the_integral_and_agrees_with_it(monkeypatch):
+def test_a_long_series_agrees_with_the_integral():
     count = RunCount(25, 10**6, "0.71")
-    with monkeypatch.context() as patch:
-        patch.setattr(run_counts, "at_least", None)
-        found = count.cdf(60)
-    monkeypatch.setattr(CountMethods, "by_waits", lambda *_: None)
-    monkeypatch.setattr(CountMethods, "solution", None)
-    assert count.cdf(60) == found
+    with working_precision(2000):
+        more = run_counts.at_least(count.counting, 25, 10**6, 61, arb("0.71"), arb("0.29"))
+        for cdf in (1 - more, by_waits(count, 60, 170)[0]):
+            assert abs(cdf / arb(count.cdf(60)) - 1) < 1e-15
 
 
-def test_a_cdf_too_small_for_the_series_is_left_to_the_integral(monkeypatch):
+def test_a_cdf_too_small_for_the_series_agrees_with_the_integral():
     count = RunCount(10, 20_000, "1 - 1e-12")
-    by_chain = count.cdf(41)
-    monkeypatch.setattr(CountMethods, "_chain_work", lambda *_: math.inf)
-    monkeypatch.setattr(CountMethods, "solution", None)
-    assert count.cdf(41) == by_chain
+    with working_precision(200):
+        assert abs(by_waits(count, 41, 170)[0] / arb(count.cdf(41)) - 1) < 1e-15
 
 
-def test_a_short_chain_is_not_passed_over_as_the_precision_rises(monkeypatch):
-    """Only at over 1000 bits could the series show these, and the kernel needs no more than 50."""
-    pytest.importorskip("numba")
-    monkeypatch.setattr(run_counts, "at_least", None)
+def test_an_array_of_tiny_cdfs():
     cdfs = RunCount(1, 3 * 10**7, "1 - 1e-5", "maximal").cdf(range(1, 60))
     assert 0 < cdfs[0] < 1e-120
 

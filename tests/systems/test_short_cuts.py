@@ -4,6 +4,7 @@ import pickle
 import random
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import mpmath
@@ -17,6 +18,7 @@ from consec import (
     Grid,
     Linear,
     LongestRun,
+    Network,
     Repeating,
     RunCount,
     Wait,
@@ -142,6 +144,24 @@ def test_a_long_pattern_by_a_windows_routes(monkeypatch, layout, pattern):
 def test_stretches_show_that_a_ring_has_almost_surely_failed(q):
     assert Window(3, 6, 100, True).unreliability(q=q, digits=400) < 1
     assert Window(5, 12, 10**5, True).unreliability(q=q) == 1
+
+
+@pytest.mark.parametrize("digits", [5, 15, 40])
+@pytest.mark.parametrize("q", ["1e-30", "0.5", "0.9", "1 - 1e-9"])
+def test_a_chain_that_stops_once_almost_absorbed_keeps_every_digit(q, digits):
+    network = partial(Network(6, 300).unreliability, links="3/4")
+    for ask in (network, Grid((2, 2), (4, 100)).unreliability):
+        exact = ask(q=q, exact=True)
+        fails = ask(q=q, digits=digits)
+        assert agree(fails, exact, digits)
+        assert agree(1 - fails, 1 - exact, digits)
+
+
+def test_a_wide_network_that_has_almost_surely_failed_is_answered_within_any_limit(monkeypatch):
+    monkeypatch.setenv("CONSEC_PATIENCE", "0.01")
+    network = Network(12, 10**7)
+    assert network.unreliability(q="1 - 1e-20", links="0.19", digits=90) == 1
+    assert network.sweep(q=0.3, links=1e-13) == (0, 1)
 
 
 @pytest.mark.parametrize("n", [300, 1001, 4580])
