@@ -14,21 +14,21 @@ from flint import fmpq, fmpz_poly
 
 from consec.exact.inputs import flag, refuse_past, whole
 from consec.exact.precision import check_exact_size, to_fraction
+from consec.exact.progress import tracked
+from consec.lines.costs import check_exact_work
 from consec.lines.de_moivre import all_terms, binomial, factor
 
+# More coefficients than this would take gigabytes.
 MAX_N = 30_000
-MAX_SUM_WORK = 10**10
 
 
 def _alternating_sum(k: int, n: int, i: int, last: int) -> int:
     """Return the terms j = 0..last of (6): inclusion-exclusion over bins with k or more balls."""
     digits = min(i, n - i) * len(str(n)) if i <= n else 0
     last = min(last, (n - i) // k, i + 1)
-    check_exact_size(digits)
-    refuse_past(
-        MAX_SUM_WORK, digits * last, "terms times digits in the sum", "use coefficient_bounds"
-    )
-    terms = ((-1) ** j * binomial(i + 1, j) * binomial(n - j * k, i) for j in range(last + 1))
+    check_exact_work(last, digits, "use coefficient_bounds")
+    indices = tracked(range(last + 1), "Terms")
+    terms = ((-1) ** j * binomial(i + 1, j) * binomial(n - j * k, i) for j in indices)
     return int(sum(terms))
 
 

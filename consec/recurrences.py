@@ -13,6 +13,7 @@ from flint import arb, arb_poly, fmpq
 
 from consec.exact.chances import is_list
 from consec.exact.inputs import Real, rational, refuse_past, shown, whole
+from consec.exact.limit import check_work
 from consec.exact.precision import (
     PrecisionError,
     Result,
@@ -24,8 +25,9 @@ from consec.exact.precision import (
 from consec.exact.proved import from_ball
 from consec.lines.fiduccia import PolynomialRing, terms
 
+# Past these it would take gigabytes. Terms that cancel need bits in proportion to the order.
 MAX_ORDER = 10**4
-MAX_SLICE_WORK = 10**7
+MAX_COUNT = 10**7
 
 
 def _numbers(values: Sequence[Real], name: str) -> list[fmpq]:
@@ -80,7 +82,8 @@ def term_slice(
     b = rational(constant, "constant") or None
     bits = result_bits(digits, exact)
     refuse_past(MAX_ORDER, len(a), "the order of the recurrence", "step through it instead")
-    refuse_past(MAX_SLICE_WORK, count * len(a), "count times order", "ask for a shorter slice")
+    refuse_past(MAX_COUNT, count, "count", "ask for a shorter slice")
+    check_work(count * len(a), "ask for a shorter slice")
     if exact:
         return [to_fraction(value) for value in _exact_terms(a, u, b, start, count)]
 

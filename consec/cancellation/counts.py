@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 from consec.cancellation.terms import block_lengths
 from consec.exact.inputs import flag, refuse_past, whole
+from consec.exact.limit import check_work
+from consec.exact.progress import tracked
 from consec.lines import fiduccia
 
-MAX_SUBPARTITIONS = 10**6
-MAX_COUNT_WORK = 10**8
+_PRODUCTS_A_SUBPARTITION = 25
+MAX_DIGITS_HELD = 10**8
 
 
 def consecutive_terms(k: int, n: int) -> int:
@@ -48,8 +50,8 @@ def subpartitions(k: int, n: int) -> Iterator[tuple[tuple[int, ...], int]]:
     for length in lengths:
         for room in range(length + 1, n + 1):
             shapes[room] += shapes[room - length - 1]
-    refuse_past(MAX_SUBPARTITIONS, shapes[n], "the number of subpartitions", "use total_terms")
-    for arcs in _multisets(lengths, n):
+    check_work(_PRODUCTS_A_SUBPARTITION * shapes[n], "use total_terms")
+    for arcs in tracked(_multisets(lengths, n), "Subpartitions", shapes[n]):
         if len(arcs) >= 2:
             repeats = math.prod(map(math.factorial, Counter(arcs).values()))
             yield arcs, n * math.perm(n - sum(arcs) - 1, len(arcs) - 1) // repeats
@@ -77,8 +79,8 @@ def total_terms(k: int, n: int, *, circular: bool = True) -> int:
     if n <= k:
         return int(n == k)
     # The growth rate is below 1 + 2 log(k+2)/(k+1), and k+1 numbers of that size are held.
-    work = k + int(math.log(k + 2) * n)
-    refuse_past(MAX_COUNT_WORK, work, "the number of digits to hold", "use growth_rate")
+    digits = k + int(math.log(k + 2) * n)
+    refuse_past(MAX_DIGITS_HELD, digits, "the number of digits to hold", "use growth_rate")
     ring = fiduccia.PolynomialRing([1] + [0] * (k - 1) + [2])
     if not circular:
         return int(fiduccia.term(ring, n, [1] * k + [2]).p) - 1

@@ -2,11 +2,14 @@
 
 from flint import arb, ctx, fmpq
 
-from consec.exact.inputs import one_of, refuse_past, whole
+from consec.exact.inputs import one_of, whole
+from consec.exact.limit import check_work
 from consec.exact.precision import Result, certify, result_bits
+from consec.exact.progress import tracked
 from consec.lines.roots import newton
 
-MAX_SERIES_WORK = 10**8
+# A term of the series takes as long as a product of balls for every so many bits.
+_BITS_A_PRODUCT = 5
 
 
 def _as_root(k: int) -> arb:
@@ -23,9 +26,9 @@ def _as_root(k: int) -> arb:
 def _by_lagrange(k: int) -> arb:
     """Sum (14). Each binomial is at most 1 in size, so a geometric series bounds the tail."""
     count, ratio = ctx.prec * (k + 1), arb(2) ** fmpq(-1, k + 1)
-    refuse_past(MAX_SERIES_WORK, count * ctx.prec, "terms times bits", "use method='root'")
+    check_work(count * ctx.prec / _BITS_A_PRODUCT, "use method='root'")
     total = arb(0, (ratio**count / (1 - ratio)).upper())
-    for j in range(1, count):
+    for j in tracked(range(1, count), "Terms"):
         # (-1)^m C(a, m) is the rising factorial of -a over m!.
         total += arb(fmpq(-j, k + 1)).rising(j - 1) / arb(j + 1).gamma() * ratio**j
     return 1 / total

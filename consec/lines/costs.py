@@ -102,7 +102,7 @@ def check_limits(
         check_exact_work(100 * work if method == "markov" else work, exact_digits(components.p, n))
 
 
-def check_exact_work(steps: float, digits: float) -> None:
+def check_exact_work(steps: float, digits: float, instead: str = "") -> None:
     """Refuse rational arithmetic that is too large to hold, or too long to wait for."""
     check_exact_size(digits)
-    check_work(steps * digits / _DIGITS_A_PRODUCT, f"ask for {option('digits')} instead")
+    check_work(steps * digits / _DIGITS_A_PRODUCT, instead or f"ask for {option('digits')} instead")

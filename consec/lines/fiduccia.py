@@ -16,6 +16,7 @@ from operator import mul
 from flint import arb, fmpq, fmpq_poly
 
 from consec.exact.precision import Number
+from consec.exact.progress import tracked
 from consec.lines import roots
 from consec.lines.fixed_point import FixedPointRing
 
@@ -67,7 +68,7 @@ def terms(
                 geometric = geometric + power
             power = ring.multiply(power, ring.x)
     values = []
-    for m in range(n, n + count):
+    for m in tracked(range(n, n + count), "Terms"):
         value = sum(map(mul, ring.coefficients(power), initial))
         if constant is not None and m:
             value += constant * ring.coefficients(geometric)[-1]

@@ -9,6 +9,7 @@ import numpy as np
 from consec.exact.advice import proved_bounds
 from consec.exact.chances import Components, Dependent, Floats, Probabilities
 from consec.exact.inputs import Real, probability, refuse_past, whole
+from consec.exact.limit import check_work
 from consec.exact.links import Links
 from consec.exact.precision import to_float
 from consec.exact.progress import tracked
@@ -16,8 +17,8 @@ from consec.exact.trials import Trials
 from consec.systems.coherent import MAX_SIMULATED, CoherentSystem, check_coherent
 from consec.systems.from_definition import States
 
-MAX_N = MAX_SIMULATED
-MAX_DRAWS = 10**10
+# A product of balls takes about as long as drawing so many components.
+_DRAWS_A_PRODUCT = 50
 _DRAWS_AT_ONCE = 2 * 10**6
 
 
@@ -76,8 +77,8 @@ def simulate(
     trials = whole(trials, "trials", 1)
     level = float(probability(confidence, "confidence"))
     instead = f"use reliability, or for a wide window {proved_bounds()}"
-    refuse_past(MAX_N, system.n, "for simulate, n", instead)
-    refuse_past(MAX_DRAWS, trials * max(1, system.n), "trials times n", "use fewer trials")
+    refuse_past(MAX_SIMULATED, system.n, "for simulate, n", instead)
+    check_work(trials * max(1, system.n) / _DRAWS_A_PRODUCT, "use fewer trials")
     probabilities = system.read_probabilities(p, q)
     if isinstance(probabilities, Components):
         working = np.resize([to_float(x) for x in probabilities.p], system.n)

@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, ctx, fmpq, fmpz, fmpz_poly
 from numpy.typing import NDArray
 
+from consec import coefficients
 from consec.chains import in_floats, pivots, solving
 from consec.chains.automaton import ABSORBING, Vector
 from consec.chains.markov_chain import MarkovChain, vector
@@ -227,7 +228,7 @@ class Chained(FOrG):
         return np.asarray(self._both(final)[0])
 
     def _f_coefficients(self) -> list[int]:
-        refuse_past(30_000, self.n, "for coefficients, n", "use reliability")
+        refuse_past(coefficients.MAX_N, self.n, "for coefficients, n", "use reliability")
         x = fmpz_poly([0, 1])
         one = fmpz_poly([1])
         if self.degenerate():

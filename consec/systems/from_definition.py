@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from consec.exact.chances import Components
 from consec.exact.inputs import refuse_past
+from consec.exact.limit import check_work
 from consec.exact.precision import Number, to_float
+from consec.exact.progress import tracked
 from consec.lines.pivots import Cases, Component
 
 States: TypeAlias = NDArray[np.bool_]
 Works: TypeAlias = Callable[[States], States]
 Pair: TypeAlias = Callable[[Components, bool], tuple[Number, Number]]
 
+# More states or sets than these would take gigabytes.
 MAX_ENUMERATED = 20
-MAX_INTERPOLATED = 300
 MAX_SETS = 10**5
 
 
@@ -50,10 +52,9 @@ def few_enough(sets: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
 
 def coefficients(n: int, pair: Pair) -> list[fmpq]:
     """Return the coefficients of the polynomial (1 + x)^n R(p = x/(1 + x)), by interpolation."""
-    refuse_past(MAX_INTERPOLATED, n, "for these coefficients, n", "use reliability")
-    differences = [
-        (1 + x) ** n * pair(Components.working(fmpq(x, 1 + x)), True)[0] for x in range(n + 1)
-    ]
+    check_work(n**3 / 8, "use reliability")
+    points = tracked(range(n + 1), "Values")
+    differences = [(1 + x) ** n * pair(Components.working(fmpq(x, 1 + x)), True)[0] for x in points]
     polynomial = fmpq_poly([0])
     binomial = fmpq_poly([1])  # C(x, order), for Newton's forward differences.
     for order in range(n + 1):

@@ -10,15 +10,18 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from consec.exact.chances import Components, Repeating, is_list
-from consec.exact.inputs import flag, p_or_q, probability, refuse_past, whole
+from consec.exact.inputs import flag, p_or_q, probability, whole
+from consec.exact.limit import check_work
 from consec.exact.progress import tracked
 from consec.exact.sides import Side
 
 Expression: TypeAlias = Any
 
-MAX_DEGREE = 5000
-# A polynomial in m non-identical components takes 2^m values of the system.
-MAX_SYMBOLIC_COMPONENTS = 16
+MAX_K = 5000
+# A polynomial in m non-identical components takes 2^m values, of about so many products each.
+_PRODUCTS_A_VALUE = 150
+# Expanding one of degree n takes n^2 steps on n bits. So many bits take as long as a product.
+_BITS_A_PRODUCT = 5000
 
 
 def _is_symbolic(value: object) -> bool:
@@ -60,7 +63,7 @@ def _of_non_identical(
     sympy = sys.modules["sympy"]
     places = [place for place, value in enumerate(given) if _is_symbolic(value)]
     instead = "give numbers for some, or one symbol for all"
-    refuse_past(MAX_SYMBOLIC_COMPONENTS, len(places), "the number of symbolic components", instead)
+    check_work(_PRODUCTS_A_VALUE * 2 ** len(places), instead)
     values = [
         fmpq(0) if place in places else probability(value, f"{name}[{place}]")
         for place, value in enumerate(given)
@@ -87,7 +90,7 @@ def _of_non_identical(
 def polynomial(system: Any, side: Side, p: Any, q: Any) -> Expression:
     """Return a system's reliability or unreliability as a polynomial in the symbols given."""
     name, given = p_or_q(p, q)
-    refuse_past(MAX_DEGREE, system.n, "the degree n of the polynomial", "give numbers for it")
+    check_work(system.n**3 / _BITS_A_PRODUCT, "give numbers in place of the symbols")
     given = system.flattened(given, name)
     if isinstance(given, Repeating):
         given = [given.pattern[place % len(given.pattern)] for place in range(system.n)]
@@ -111,7 +114,7 @@ def generating_function(k: int, p: Any, z: Expression, circular: bool = False) -
     >>> generating_function(1, *symbols("p z")).simplify()
     -1/(p*z - 1)
     """
-    k = whole(k, "k", 1, MAX_DEGREE)
+    k = whole(k, "k", 1, MAX_K)
     if not _is_symbolic(z):
         raise TypeError(f"z must be a sympy symbol, such as sympy.Symbol('z'); got {z!r}")
     if not _is_symbolic(p):

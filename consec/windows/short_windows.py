@@ -11,8 +11,8 @@ from flint import arb, ctx, fmpq
 
 from consec.exact.precision import Number, working_precision
 
-# The work grows with r, and not with k.
-MAX_R = 10**5
+# It holds several lists of r balls, whatever k is. Longer ones would take gigabytes.
+MAX_R = 10**6
 # A logarithm further out than this is too costly to take the exponential of.
 _FAR = 10**200
 # Bounds that agree to less than half of so many bits are apart for another reason than rounding.

@@ -64,7 +64,7 @@ def test_bad_arguments_are_named():
         generating_function(2, p, 0.5)
     with pytest.raises(ValueError, match="2 entries"):
         Linear(2, 3).reliability(p=[p, q])
-    with pytest.raises(ValueError, match="symbolic components"):
+    with pytest.raises(ValueError, match=r"past the limit.*give numbers for some"):
         Linear(2, 40).reliability(p=sympy.symbols("p1:41"))
 
 
