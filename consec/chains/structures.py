@@ -69,7 +69,7 @@ class Structure:
         states: About how many states there are, so that too many can be refused at once.
         period: The phase is a component's position, from 0, modulo this: a grid's column, or with
             period=n the position itself. Without a period, `step` must not use its phase.
-        closes: Whether a system that ends in a transient state works. Left out, it does.
+        accepts: Whether a system that ends in a transient state works. Left out, it does.
         bits: The length of a state, if it is a whole number that may be long.
         converges: Whether power iteration can converge. It cannot for a count, which only climbs.
     """
@@ -78,7 +78,7 @@ class Structure:
     step: Step
     states: int
     period: int = _NO_PERIOD
-    closes: Callable[[State], bool] | None = None
+    accepts: Callable[[State], bool] | None = None
     bits: int = 0
     converges: bool = True
 
@@ -103,7 +103,7 @@ class Structure:
         """For each state at the end, and last for the absorbing state, whether the system works."""
         transient = self.automaton.states[0]
         return np.array(
-            [*(self.closes is None or self.closes(state) for state in transient), False]
+            [*(self.accepts is None or self.accepts(state) for state in transient), False]
         )
 
     @cached_property
@@ -122,14 +122,14 @@ class Structure:
             # The table has a (p, q) for each outcome that a state can remember.
             tables = [[probability for q in probabilities.failing for probability in (1 - q, q)]]
             layers = structure.automaton.layers_by(lambda codes: 2 * _last_outcome(codes))
-        accepting = None if self.closes is None else structure.works
+        accepting = None if self.accepts is None else structure.works
         depth = structure.automaton.depth if self.converges else n
         return MarkovChain(layers, tables, n, depth, True, accepting), structure
 
     def probability(self, side: Side, final: Vector) -> Number:
         """Return R or U from the final probabilities, which may have been lumped."""
         is_reliability = side == Side.RELIABILITY
-        if self.closes is None or len(final) < len(self.works):
+        if self.accepts is None or len(final) < len(self.works):
             return final[:-1].sum(axis=0) if is_reliability else final[-1]
         return final[self.works if is_reliability else ~self.works].sum(axis=0)
 
@@ -138,13 +138,13 @@ class Structure:
 class Coded(Structure):
     """A rule whose states are whole numbers, so that many can be explored at once.
 
-    Its `start` is an array that holds a 0. Its `step` and `closes` take arrays, and the step gives
+    Its `start` is an array that holds a 0. Its `step` and `accepts` take arrays, and the step gives
     ABSORBING for None.
     """
 
     start: State
     step: Callable[[State, int, int], State]
-    closes: Callable[[State], State] | None = None
+    accepts: Callable[[State], State] | None = None
 
     @cached_property
     def _explored(self) -> Automaton | str:
@@ -166,10 +166,10 @@ class Coded(Structure):
     def works(self) -> NDArray[np.bool_]:
         """For each state at the end, and last for the absorbing state, whether the system works."""
         transient = self.automaton.states[0]
-        closes = (
-            np.ones(len(transient), dtype=bool) if self.closes is None else self.closes(transient)
+        accepts = (
+            np.ones(len(transient), dtype=bool) if self.accepts is None else self.accepts(transient)
         )
-        return np.append(closes, False)
+        return np.append(accepts, False)
 
 
 def _with_outcome(numbers: Codes, outcome: int | Codes) -> Codes:
@@ -199,11 +199,11 @@ class _Remembering(Coded):
             reached = plain.automaton.tables[phase][own_numbers(codes), outcome]
             return _with_outcome(reached, outcome)
 
-        def closes(codes: Codes) -> NDArray[np.bool_]:
+        def accepts(codes: Codes) -> NDArray[np.bool_]:
             return plain.works[own_numbers(codes)]
 
-        own_closes = None if plain.closes is None else closes
-        return cls(FIRST_CODE, step, plain.states, plain.period, own_closes, plain=plain)
+        own_accepts = None if plain.accepts is None else accepts
+        return cls(FIRST_CODE, step, plain.states, plain.period, own_accepts, plain=plain)
 
     @cached_property
     def automaton(self) -> Automaton:

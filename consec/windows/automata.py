@@ -109,10 +109,10 @@ def ring(r: int, k: int) -> Structure:
         recent = line(r, k).automaton.tables[0][recent, outcome]
         return np.where(recent == ABSORBING, ABSORBING, opening * size + recent)
 
-    def closes(codes: Codes) -> NDArray[np.bool_]:
+    def accepts(codes: Codes) -> NDArray[np.bool_]:
         return np.asarray(across_the_join(r, k)[np.divmod(codes, size)])
 
-    return Coded(FIRST_CODE, step, size**2, closes=closes)
+    return Coded(FIRST_CODE, step, size**2, accepts=accepts)
 
 
 @lru_cache(maxsize=8)
@@ -151,14 +151,14 @@ def short_ring(r: int, gap: int) -> Structure:
             return total, 0, (), (WORKING,) * (gap - 1)
         return total, fewest, first, latest
 
-    def closes(state: _GapState) -> bool:
+    def accepts(state: _GapState) -> bool:
         total, fewest, first, latest = state
         join = latest + first
         across = [sum(join[i : i + gap]) for i in range(len(join) - gap + 1)]
         return total - min([fewest, *across]) < r
 
     states = max(2 * r, 4 ** min(gap - 1, 50) * (r + gap) * (gap + 2) // 3)
-    return Structure((0, gap, (), ()), step, states, closes=closes, converges=False)
+    return Structure((0, gap, (), ()), step, states, accepts=accepts, converges=False)
 
 
 def window(r: int, k: int, n: int, circular: bool) -> Structure:
@@ -188,12 +188,12 @@ def either_run(k: int, circular: bool) -> Structure:
             length = 0
         return None if length + 1 == k else (outcome, length + 1, first)
 
-    def closes(state: _RunsState) -> bool:
+    def accepts(state: _RunsState) -> bool:
         running, length, first = state
         return first is None or first[0] != running or first[1] + length < k
 
     if circular:
-        return Structure((WORKING, 0, None), step, 4 * k * k, closes=closes)
+        return Structure((WORKING, 0, None), step, 4 * k * k, accepts=accepts)
     return Structure((WORKING, 0, None), step, 2 * k)
 
 
