@@ -47,6 +47,7 @@ def isolate(scratch: Path) -> None:
         CONSEC_NO_PROGRESS="1",
         IPYTHONDIR=str(scratch),
         MPLCONFIGDIR=str(_font_cache(scratch)),
+        OPENBLAS_NUM_THREADS="1",  # Notebooks run side by side, one to a core.
         PYTHONHASHSEED="0",
         PYTHONPATH=str(ROOT),
         PYTHONUTF8="1",

@@ -28,6 +28,8 @@ class Verbatim(str):
 
 def printable(text: str) -> str:
     """Put `text` on one line, and spell out its control characters."""
+    if text.isprintable():
+        return str(text)
     line = re.sub(r"\s", " ", text)
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
 

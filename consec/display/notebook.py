@@ -13,8 +13,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from IPython.display import display
-
 from consec.display.exports import latex_float, with_plain_numbers
 from consec.display.tables import Table
 
@@ -31,6 +29,8 @@ def digest(data: bytes) -> str:
 
 
 def _show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    from IPython.display import display  # Here, so that the pipeline need not load IPython.
+
     display(bundle, raw=True, metadata=metadata)  # type: ignore[no-untyped-call]
 
 

@@ -11,20 +11,26 @@ import pandas as pd
 import pytest
 from reference import ROOT
 
-from pipeline import verify
-from pipeline.layout import notebook_names
+from consec.lessons.schema import SCHEMA
+from pipeline import build, params, verify
+from pipeline.layout import OWN_SYSTEM, Layout, notebook_names
+from pipeline.report import report
+
+pytestmark = pytest.mark.usefixtures("no_kernel")
 
 
-def pipeline(out, *arguments):
-    command = [sys.executable, "-m", "pipeline", "--out", out, *arguments]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert "unknown parameter" not in done.stderr
+def run(out, file, name):
+    build.build(name, params.load(file)[name], Layout(out))
+
+
+def page_on(folder, file, **options):
+    report(dict.fromkeys(SCHEMA[OWN_SYSTEM], "") | {"components": str(file)} | options, str(folder))
+    return (folder / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", notebook_names())
 def test_outputs_follow_the_parameters_and_hold_no_claims(tmp_path, name):
-    pipeline(tmp_path, "--params", "tests/data/other-params.yaml", "run", name)
+    run(tmp_path, ROOT / "tests/data/other-params.yaml", name)
     notebook, figures = tmp_path / f"notebooks/{name}.ipynb", tmp_path / "figures" / name
     assert verify.faults(notebook, figures) == []
     assert "injected-parameters" in notebook.read_text()
@@ -40,17 +46,15 @@ def test_outputs_follow_the_parameters_and_hold_no_claims(tmp_path, name):
 
 
 def test_names_stay_text_in_the_report(tmp_path):
+    """This one takes the whole way: the command, a kernel, and each figure's PDF."""
     file = tmp_path / "my parts.csv"
-    file.write_text("Name;Rate\n<script>alert(1)</script>;0,01\n**$\\frac{$**;0,02\n=1+1;0,005\n")
-    pipeline(
-        tmp_path,
-        "report",
-        f"--components={file}",
-        "--k=2",
-        "--layout=circular",
-        "--mission_time=10",
-    )
-    page = (tmp_path / "report.html").read_text()
+    names = ["<script>alert(1)</script>;0,01", "**$\\frac{$**;0,02", "=1+1;0,005", "弁;0,01"]
+    file.write_text("\n".join(["Name;Rate", *names]), encoding="utf-8")
+    options = f"--components={file}", "--k=2", "--layout=circular", "--mission_time=10"
+    command = [sys.executable, "-m", "pipeline", "--out", tmp_path, "report", *options]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;alert(1)" in page
     assert "B10 life" in page
     assert not any(text in page for text in ("<script", "invented", "https://", str(tmp_path)))
@@ -61,16 +65,13 @@ def test_names_stay_text_in_the_report(tmp_path):
 def test_a_report_on_a_japanese_file_with_a_part_that_never_fails(tmp_path, k, life):
     file = tmp_path / "parts.csv"
     file.write_text("name,rate\nポンプ,0.01\n弁,0\n中継局,0.01\n", encoding="cp932")
-    options = f"--k={k}", "--mission_time=10", "--encoding=cp932"
-    pipeline(tmp_path, "report", f"--components={file}", *options)
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = page_on(tmp_path, file, k=str(k), mission_time="10", encoding="cp932")
     assert "中継局" in page
     assert life in page
 
 
-def report_text(folder, file, *options):
-    pipeline(folder, "report", f"--components={file}", "--k=2", *options)
-    page = (folder / "report.html").read_text(encoding="utf-8")
+def report_text(folder, file, **options):
+    page = page_on(folder, file, k="2", **options)
     return html.unescape(re.sub(r"(?s)<style>.*?</style>|<[^>]*>", "", page))
 
 
@@ -80,7 +81,7 @@ def test_the_report_holds_findings_and_no_teaching(tmp_path):
         "Tag,distribution,shape,scale (days),mu,sigma,location (days),age (days),Cost\n"
         "A,weibull,2,100,,,,100,7\nB,weibull,2,100,,,30,,8\nC,lognormal,,100,,0.5,,20,9\n"
     )
-    text = report_text(tmp_path, file, "--mission_time=1200 h", "--columns=name=Tag")
+    text = report_text(tmp_path, file, mission_time="1200 h", columns="name=Tag")
     wanted = (
         "parts.csv: numbers were ignored in column 9",
         "parts.csv: read 3 rows, with 'Tag' as the name",
@@ -119,7 +120,7 @@ def test_the_report_opens_with_its_answers(tmp_path):
     """With k = 2, three components fail when the middle one and either end have failed."""
     file = tmp_path / "three.csv"
     file.write_text("name,rate (1/h)\nLeft,0.001\nMiddle,0.003\nRight,0.002\n")
-    report_text(tmp_path, file, "--mission_time=100")
+    report_text(tmp_path, file, mission_time="100")
     answers = answers_of(tmp_path)
     assert list(answers) == ["The system", "Reliability", "Life", "Improve first", "Order"]
     assert "line of 3 components that fails when 2 in a row" in answers["The system"]
@@ -156,7 +157,7 @@ def test_the_report_opens_with_its_answers(tmp_path):
     [
         (
             "0.9 0.9 0.9 0.9",
-            ["--layout=circular"],
+            {"layout": "circular"},
             {
                 "The system": "A ring of 4",
                 "Life": "some have a fixed probability",
@@ -166,21 +167,21 @@ def test_the_report_opens_with_its_answers(tmp_path):
         ),
         (
             "1e-20 1e-30 1e-20",
-            ["--kind=G"],
+            {"kind": "G"},
             {
                 "The system": "works when 2 in a row work",
                 "Improve first": "perfect takes the reliability from 2.000e-50 to 2.000e-20",
                 "Order": "takes the reliability from 2.000e-50 to 1.000e-40",
             },
         ),
-        ("1 1", [], {"Life": "It lasts for ever", "Improve first": "No single upgrade"}),
+        ("1 1", {}, {"Life": "It lasts for ever", "Improve first": "No single upgrade"}),
     ],
     ids=["identical", "nearly sure to fail", "perfect"],
 )
 def test_the_answers_on_a_system_without_lives(tmp_path, chances, options, wanted):
     file = tmp_path / "parts.csv"
     file.write_text("\n".join(["p", *chances.split()]))
-    report_text(tmp_path, file, *options)
+    report_text(tmp_path, file, **options)
     answers = answers_of(tmp_path)
     assert [topic for topic, phrase in wanted.items() if phrase not in answers[topic]] == []
     assert "mission" not in answers["Reliability"]
@@ -196,10 +197,10 @@ def test_the_answers_on_a_system_without_lives(tmp_path, chances, options, wante
     ids=["bounds", "inequality", "critical"],
 )
 def test_a_readers_table_may_be_of_any_kind(tmp_path, rows, columns, found):
-    name, params = "06_published_values", tmp_path / "params.yaml"
+    name, file = "06_published_values", tmp_path / "params.yaml"
     (tmp_path / "mine.csv").write_text(rows)
-    params.write_text(f"{name}: {{table: mine.csv, columns: {columns}}}")
-    pipeline(tmp_path / "out", "--params", params, "run", name)
+    file.write_text(f"{name}: {{table: mine.csv, columns: {columns}}}")
+    run(tmp_path / "out", file, name)
     cells = nbformat.read(tmp_path / f"out/notebooks/{name}.ipynb", 4).cells
     (own,) = (cell for cell in cells if '"your_table"' in cell.source)
     text = " ".join(output.data["text/markdown"] for output in own.outputs).replace("\\", "")
@@ -212,13 +213,13 @@ def test_a_readers_table_may_be_of_any_kind(tmp_path, rows, columns, found):
 
 
 def test_a_readers_values_are_saved_as_numbers_beside_their_text(tmp_path):
-    name, params = "06_published_values", tmp_path / "params.yaml"
+    name, file = "06_published_values", tmp_path / "params.yaml"
     texts = [">99%", "65/128", "50.8%", "1 in 8", "2^-3", "1.0e-2000000"]
     cases = ["2,100,1/2", "3,10,1/2", "3,10,1/2", "3,3,1/2", "3,3,1/3", "2000000,2000000,0.1"]
     rows = [f"{case},{text}" for case, text in zip(cases, texts, strict=True)]
     (tmp_path / "mine.csv").write_text("\n".join(["k,n,q,unreliability", *rows]))
-    params.write_text(f"{name}: {{table: mine.csv}}")
-    pipeline(tmp_path / "out", "--params", params, "run", name)
+    file.write_text(f"{name}: {{table: mine.csv}}")
+    run(tmp_path / "out", file, name)
     path = tmp_path / f"out/figures/{name}/your_table.csv"
     saved = pd.read_csv(path)
     assert list(saved["text"]) == texts

@@ -16,14 +16,18 @@ from reference import ROOT
 from pipeline import verify
 from pipeline.layout import NOTEBOOKS, Layout, audit_names, notebook_names
 
+LAST_CELL = 'show_table("steps", ["i"], [[i] for i in [1, 2, 3]], "Three steps.")'
 CELLS = [
     'example = {"k": 3, "n": 100}\np = "0.9"\ndigits = 30',
-    "from consec import Linear\n"
-    "from consec.display.figures import panels\n"
-    "from consec.display.notebook import show_figure, show_table",
+    "from consec import Linear\nfrom consec.display.notebook import show_figure, show_table",
     'show_table("values", ["R"], [[Linear(2, 3).reliability(p=p, exact=True)]], "A table.")',
-    'figure, axes = panels()\naxes.plot([1, 2, 3])\nshow_figure("curve", figure, "A curve.")',
+    LAST_CELL,
 ]
+# Drawing doubles the time of a run, so only the tests that are about figures do it.
+FIGURE = """from consec.display.figures import panels
+figure, axes = panels()
+axes.plot([1, 2, 3])
+show_figure("curve", figure, "A curve.")"""
 
 
 class Project:
@@ -85,6 +89,19 @@ def project(built, tmp_path):
     return Project(shutil.copytree(built, tmp_path / "a {copy}", symlinks=True))
 
 
+@pytest.fixture(scope="module")
+def built_with_a_figure(built, tmp_path_factory):
+    project = Project(shutil.copytree(built, tmp_path_factory.mktemp("drawn") / "p", symlinks=True))
+    project.edit(LAST_CELL, FIGURE)
+    project.make("figures")
+    return project.root
+
+
+@pytest.fixture
+def drawn(built_with_a_figure, tmp_path):
+    return Project(shutil.copytree(built_with_a_figure, tmp_path / "a {copy}", symlinks=True))
+
+
 @pytest.mark.parametrize("name", [*notebook_names(), *audit_names()])
 def test_committed_notebooks_are_executed_and_match_their_files(name):
     assert verify.faults(NOTEBOOKS / f"{name}.ipynb", Layout(ROOT).saved(name)) == []
@@ -93,7 +110,7 @@ def test_committed_notebooks_are_executed_and_match_their_files(name):
 def test_only_what_is_stale_is_rebuilt_and_to_the_same_bytes(project):
     before = project.files()
     assert "up to date" in project.make("figures")
-    (project.figures / "curve.pdf").unlink()
+    (project.figures / "steps.tex").unlink()
     assert "running" in project.make("figures")
     assert project.files() == before
 
@@ -132,7 +149,7 @@ def test_a_bad_key_stops_the_run_before_any_notebook(project):
 
 def test_a_failing_cell_is_named_and_nothing_is_replaced(project):
     project.edit("A table.", "Another table.")
-    project.edit("axes.plot([1, 2, 3])", "1 / 0")
+    project.edit(LAST_CELL, "1 / 0")
     before = project.files()
     output = project.make("figures", fails=True)
     assert "cell 4" in output
@@ -141,9 +158,7 @@ def test_a_failing_cell_is_named_and_nothing_is_replaced(project):
 
 
 def test_an_interrupted_run_replaces_nothing(project):
-    project.edit(
-        "axes.plot([1, 2, 3])", "import time; open('../reached', 'w').close(); time.sleep(120)"
-    )
+    project.edit(LAST_CELL, "import time; open('../reached', 'w').close(); time.sleep(120)")
     before = project.files()
     run = subprocess.Popen(
         project.command("figures"),
@@ -162,7 +177,7 @@ def test_an_interrupted_run_replaces_nothing(project):
 @pytest.mark.parametrize("target", ["figures", "00_index"])
 def test_sigterm_to_make_alone_stops_the_kernel(project, target):
     note = "import os, time; print(os.getpid(), file=open('../pid', 'w'), flush=True)"
-    project.edit("axes.plot([1, 2, 3])", f"{note}; time.sleep(120)")
+    project.edit(LAST_CELL, f"{note}; time.sleep(120)")
     before, pid = project.files(), project.root / "pid"
     run = subprocess.Popen(project.command(target), stderr=subprocess.PIPE, text=True)
     while run.poll() is None and not (pid.exists() and pid.read_text()):
@@ -175,7 +190,7 @@ def test_sigterm_to_make_alone_stops_the_kernel(project, target):
 
 
 def test_two_builds_at_once_share_the_work(project):
-    project.edit("axes.plot([1, 2, 3])", "import time; time.sleep(2); axes.plot([1, 2])")
+    project.edit(LAST_CELL, "import time; time.sleep(2)")
     with ThreadPoolExecutor() as pool:
         outputs = "".join(pool.map(project.make, ["figures", "figures"]))
     assert outputs.count("running") == 1
@@ -207,31 +222,26 @@ def test_a_conda_environment_without_consec_is_passed_over(project, tmp_path):
 
 def test_edits_are_never_lost(project):
     (project.root / "params.yaml").write_text("00_index: {p: 0.5}")
-    project.edit('"curve"', '"line"')
+    project.edit('"steps"', '"stairs"')
     project.make("figures")
     assert verify.faults(project.notebook, project.figures) == []
-    assert (project.figures / "line.png").exists()
+    assert (project.figures / "stairs.tex").exists()
     project.edit('p = "0.5"', 'p = "0.6"')
     assert "injected parameters was edited" in project.make("figures", fails=True)
     project.edit('p = "0.6"', 'p = "0.5"')
-    project.edit("axes.plot([1, 2, 3])", "print(file=open('00_index.ipynb', 'a'), flush=True)")
+    project.edit(
+        LAST_CELL.replace('"steps"', '"stairs"'),
+        "print(file=open('00_index.ipynb', 'a'), flush=True)",
+    )
     before = project.notebook.read_bytes()
     assert "saved during the run" in project.make("figures", fails=True)
     assert project.notebook.read_bytes() == before + b"\n"
 
 
-def test_nbval_passes_an_unchanged_notebook_and_writes_nothing(project):
-    before = project.files()
-    assert "4 passed" in project.nbval()
-    assert project.files() == before
-
-
-@pytest.mark.parametrize(
-    "change", [("Linear(2, 3)", "Linear(2, 4)"), ("[1, 2, 3]", "[1, 2.00001, 3]")]
-)
-def test_nbval_catches_a_changed_table_and_a_changed_curve(project, change):
-    project.edit(*change)
-    assert "1 failed, 3 passed" in project.nbval()
+def test_nbval_catches_a_changed_table_and_a_changed_curve(drawn):
+    drawn.edit("Linear(2, 3)", "Linear(2, 4)")
+    drawn.edit("[1, 2, 3]", "[1, 2.00001, 3]")
+    assert "2 failed, 2 passed" in drawn.nbval()
 
 
 def test_an_unexecuted_notebook_is_caught(project):
@@ -348,7 +358,7 @@ def test_a_run_that_stops_early_fails_and_loses_nothing(project, stop):
     assert project.files() == before
 
 
-def test_the_users_settings_change_nothing(project, tmp_path):
+def test_the_users_settings_change_no_byte_and_nbval_writes_nothing(drawn, tmp_path):
     theirs = tmp_path / ("a long folder name " * 6)
     (theirs / "kernels/python3").mkdir(parents=True)
     (theirs / "kernels/python3/kernel.json").write_text(
@@ -363,11 +373,12 @@ def test_the_users_settings_change_nothing(project, tmp_path):
         "PYTHONSTARTUP": str(theirs / "start.py"),
         "TMPDIR": str(theirs),
     }
-    before = project.files()
-    shutil.rmtree(project.root / ".build")
-    assert "running" in project.make("figures", **settings)
-    assert project.files() == before
-    assert "4 passed" in project.nbval(**settings)
+    before = drawn.files()
+    shutil.rmtree(drawn.root / ".build")
+    assert "running" in drawn.make("figures", **settings)
+    assert drawn.files() == before
+    assert "4 passed" in drawn.nbval(**settings)
+    assert drawn.files() == before
 
 
 def test_notebooks_run_side_by_side(project):

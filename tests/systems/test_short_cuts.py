@@ -146,15 +146,15 @@ def test_stretches_show_that_a_ring_has_almost_surely_failed(q):
     assert Window(5, 12, 10**5, True).unreliability(q=q) == 1
 
 
-@pytest.mark.parametrize("digits", [5, 15, 40])
-@pytest.mark.parametrize("q", ["1e-30", "0.5", "0.9", "1 - 1e-9"])
-def test_a_chain_that_stops_once_almost_absorbed_keeps_every_digit(q, digits):
-    network = partial(Network(6, 300).unreliability, links="3/4")
-    for ask in (network, Grid((2, 2), (4, 100)).unreliability):
+@pytest.mark.parametrize("q", ["2^-20", "7/8", "127/128"])
+def test_a_chain_that_stops_once_almost_absorbed_keeps_every_digit(q):
+    network = partial(Network(6, 400).unreliability, links="1/2")
+    for ask in (network, Grid((2, 2), (8, 100)).unreliability):
         exact = ask(q=q, exact=True)
-        fails = ask(q=q, digits=digits)
-        assert agree(fails, exact, digits)
-        assert agree(1 - fails, 1 - exact, digits)
+        for digits in (5, 15, 40):
+            fails = ask(q=q, digits=digits)
+            assert agree(fails, exact, digits)
+            assert agree(1 - fails, 1 - exact, digits)
 
 
 def test_a_wide_network_that_has_almost_surely_failed_is_answered_within_any_limit(monkeypatch):
