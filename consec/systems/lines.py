@@ -237,7 +237,12 @@ class System(FOrG):
                 return self._as_a_window().meet(request)
         return None
 
-    def _can_compile(self, saving: float, bits: int) -> bool:
+    def _is_worth_compiling(self, components: Components, saving: float, bits: int) -> bool:
+        """Whether it can be compiled, and gains by it. `saving` is that in products of balls."""
+        if isinstance(components.p, Decimals):
+            saving += _PRODUCTS_A_FLOAT * self.n
+        else:
+            saving -= _PRODUCTS_A_ROUNDING * len(components.p)
         if self.k > self.n or saving < _WORTH_COMPILING:
             return False
         from consec.chains import solving
@@ -250,12 +255,7 @@ class System(FOrG):
             return None
         work = self._work(components)
         compiled = work["recurrence"] / _COMPILED_SPEED_UP
-        saving = min(work.values()) - compiled
-        if isinstance(components.p, Decimals):
-            saving += _PRODUCTS_A_FLOAT * self.n
-        else:
-            saving -= _PRODUCTS_A_ROUNDING * len(components.p)
-        if not self._can_compile(saving, request.bits):
+        if not self._is_worth_compiling(components, min(work.values()) - compiled, request.bits):
             return None
         from consec.chains import non_identical
 
@@ -265,15 +265,17 @@ class System(FOrG):
     def _f_compiled_importance(
         self, components: Components, measure: pivots.Measure, bits: int
     ) -> list[Proved] | None:
-        if not isinstance(components.p, Decimals) or self.k > _MOST_COMPILED_STATES:
+        if len(components.p) < self.n or self.k > _MOST_COMPILED_STATES:
             return None
         if self.n * self.k > _MOST_KEPT_STATES:
             return None
-        if not self._can_compile(_PRODUCTS_A_FLOAT * self.n, bits + LEAST_GUARD_BITS):
+        compiled = self.pivot_steps() / _COMPILED_PIVOT_SPEED_UP
+        saving = self.pivot_steps() - compiled
+        if not self._is_worth_compiling(components, saving, bits + LEAST_GUARD_BITS):
             return None
         from consec.chains import non_identical
 
-        check_work(self.pivot_steps() / _COMPILED_PIVOT_SPEED_UP)
+        check_work(compiled)
         return non_identical.importance(self.k, components, self.circular, measure, bits)
 
     # What only lines and rings have.

@@ -140,9 +140,7 @@ class Window(Chained):
         is_long = self._is_a_ring and self.n >= 2 * self.k
         if not is_long or window_states(self.r, self.k) <= _FEW_STATES:
             return None
-        needs_u = Side.UNRELIABILITY in request.sides
-        pair = traces.enclose(self.r, self.k, self.n, request.probabilities, request.bits, needs_u)
-        return request.if_met_by(pair)
+        return traces.enclose(self.r, self.k, self.n, request, self._by_its_chain)
 
     def _short_cuts(self) -> Sequence[Route]:
         own = [self._by_dependent_runs, self._by_stretches, self._by_its_line]

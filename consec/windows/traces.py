@@ -6,6 +6,7 @@ powers of its eigenvalues. docs/proofs.md has the proofs, under "Rings from thei
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +17,9 @@ from consec.chains.automaton import ABSORBING, MAX_STATES, Indices
 from consec.chains.collatz_wielandt import Root
 from consec.chains.markov_chain import MarkovChain
 from consec.exact.chances import Components, Floats
-from consec.exact.limit import limit
+from consec.exact.limit import TooLarge, limit, lower_limit
 from consec.exact.precision import to_float, working_precision
+from consec.exact.request import Pair, Request, Route
 from consec.exact.sides import Side
 from consec.exact.trials import Trials
 from consec.lines.markov import times_power
@@ -38,7 +40,7 @@ _FEWEST_ROOT_BITS = 20
 _DOUBT_IN_RARITY = 3
 _DOUBT_IN_U = 3
 _MOST_BITS = 2000
-_SPARE_BITS = 8
+_SPARE_BITS = 4
 # Finding a root takes at least about this many products of balls.
 _LITTLE_WORK = 3000
 # So many columns of a power are found together. The first lot shows what the others will need.
@@ -310,13 +312,15 @@ def by_squaring(r: int, k: int, n: int, probabilities: Components | Trials, bits
     return _of_a_power(*_in_two_parts(r, k, n, probabilities), bits)
 
 
-def enclose(
-    r: int, k: int, n: int, probabilities: Components | Trials, bits: int, needs_u: bool
-) -> tuple[arb, arb] | None:
-    """Enclose R, and U if it is needed, to `bits`, for r >= 2 and n >= 2k.
+def enclose(r: int, k: int, n: int, request: Request, by_its_own_chain: Route) -> Pair | None:
+    """Enclose a ring's (R, U), for r >= 2 and n >= 2k.
 
-    It gives None if that is past the limit, or if the ring's own chain is likely to be quicker.
+    It gives None if that is past the limit. If the ring's own chain is likely to be quicker than
+    squaring, that goes first, until it has cost as much.
     """
+    probabilities = request.probabilities
+    bits = request.bits
+    needs_u = Side.UNRELIABILITY in request.sides
     size = window_states(r, k)
     is_iid = isinstance(probabilities, Components) and probabilities.identical
     allowed = min(limit(), _its_own_chain(r, k, n, bits))
@@ -339,7 +343,10 @@ def enclose(
         if isinstance(probabilities, Components) and is_iid:
             works = by_dominant_root(r, k, n, probabilities.q[0], aim, min(allowed, squaring))
         if works is None or works.rel_accuracy_bits() < needed:
-            if squaring > allowed:
+            if squaring > limit():
                 return None
+            if squaring > allowed:
+                with suppress(TooLarge), lower_limit(squaring):
+                    return by_its_own_chain(request)
             works = by_squaring(r, k, n, probabilities, aim)
-        return works, 1 - works
+        return request.if_met_by((works, 1 - works))

@@ -7,7 +7,7 @@ import pytest
 from flint import arb, fmpq
 from reference import agree
 
-from consec import Window
+from consec import Dependent, Window
 from consec.chains import collatz_wielandt, solving
 from consec.chains.collatz_wielandt import Root
 from consec.exact.chances import Components
@@ -97,6 +97,16 @@ def test_the_absorption_probability_encloses_the_root_long_before_the_ratios_agr
             assert narrowed.overlaps(root)
             chances = after
     assert q > fmpq(1, 100) or narrowed.rad() < ratio.rad() / 100
+
+
+@pytest.mark.parametrize("digits", [15, 25])
+def test_a_ring_whose_own_chain_never_converges_is_answered(digits):
+    """Its components alternate almost surely, so power iteration gets nowhere."""
+    ring = Window(3, 12, 10**8, True)
+    q = Dependent("1 - 1e-17", "1e-19")
+    with working_precision(300):
+        expected = traces.by_squaring(3, 12, ring.n, ring.read_probabilities(None, q), 200)
+        assert abs(arb(ring.reliability(q=q, digits=digits)) / expected - 1) < 10.0**-digits
 
 
 @pytest.mark.parametrize("q", ["1e-4", "0.002", "0.02"])

@@ -126,3 +126,11 @@ def test_names_stay_text_in_pictures(layout):
 def test_names_may_be_an_array():
     figure = Linear(2, 3).draw(names=np.array(["a", "b", "c"]))
     assert {"a", "b", "c"} <= {text.get_text() for text in figure.axes[0].texts}
+
+
+@pytest.mark.parametrize("kind", ["F", "G"])
+def test_a_wide_ring_of_fractions_has_the_same_importance_at_any_precision(kind):
+    ring = Circular(20, 300, kind)
+    p = [Fraction(1 + i % 11, 13) for i in range(300)]
+    few, many = (ring.importance(p=p, measure="raw", digits=digits) for digits in (15, 30))
+    assert all(agree(a, b, 15) for a, b in zip(few, many, strict=True))
