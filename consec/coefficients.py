@@ -84,7 +84,7 @@ def closed_form(k: int, n: int, i: int) -> int | None:
     if i < fewest_working(k, n):
         return 0
     if k == 2:
-        check_exact_size((n - i) * len(str(n)))
+        check_exact_size((n - i) * len(str(n)), "choose a smaller n")
         return int(binomial(i + 1, n - i))
     return _alternating_sum(k, n, i, 2) if i > n - 3 * k else None
 

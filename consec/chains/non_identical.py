@@ -15,7 +15,7 @@ from consec.chains.kernel import Run
 from consec.chains.markov_chain import MarkovChain
 from consec.chains.solving import PRECISION_FOR_DOUBLES
 from consec.chains.structures import FAILED, WORKING, Structure
-from consec.exact.chances import Components, Decimals, Floats
+from consec.exact.chances import Components, Floats, TypedFloats
 from consec.exact.enclosure import Enclosure
 from consec.exact.precision import LEAST_GUARD_BITS, Number, working_precision
 from consec.exact.proved import Proved, from_enclosure
@@ -50,7 +50,7 @@ def enclose(k: int, n: int, components: Components, circular: bool) -> tuple[arb
 
 def _weights(components: Components) -> Floats:
     """Return the `weights` of one period of components with exact probabilities."""
-    if isinstance(components.p, Decimals):
+    if isinstance(components.p, TypedFloats):
         return weights_of(components.p.floats, is_q=components.p.complements_of is not None)
     pairs = zip(components.p, components.q, strict=True)
     return np.array([(triple(p), triple(q), ONE, ZERO) for p, q in pairs])

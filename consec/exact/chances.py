@@ -50,14 +50,14 @@ Probabilities: TypeAlias = Real | Sequence[Real] | NDArray[Any] | Repeating
 
 
 @dataclass(frozen=True, eq=False)
-class Decimals(Sequence[fmpq]):
-    """Floats as the decimals that were typed, or their complements.
+class TypedFloats(Sequence[fmpq]):
+    """The `floats` as the decimals that were typed; or 1 less each, if `complements_of` is set.
 
     Rationals are slow to make, and compiled loops do without them, so they wait to be asked for.
     """
 
     floats: Floats
-    complements_of: Decimals | None = None
+    complements_of: TypedFloats | None = None
 
     @cached_property
     def _rationals(self) -> list[fmpq]:
@@ -121,7 +121,7 @@ def is_list(value: object) -> bool:
 
 
 def _read_in_bulk(n: int, given: Any) -> Components | None:
-    """Return the components that work with these probabilities, if they are just n valid floats."""
+    """Read `given` as if it were p, if it is just n valid floats."""
     is_a_list = type(given) in (list, tuple) and len(given) == n
     if is_a_list and all(isinstance(x, float) for x in given):
         given = np.array(given)
@@ -131,12 +131,12 @@ def _read_in_bulk(n: int, given: Any) -> Components | None:
         return None
     if given.min() == given.max():
         return Components.working(rational(given[0], "a probability"))
-    decimals = Decimals(given.copy())
-    return Components(decimals, Decimals(decimals.floats, complements_of=decimals))
+    decimals = TypedFloats(given.copy())
+    return Components(decimals, TypedFloats(decimals.floats, complements_of=decimals))
 
 
 def _read_one_by_one(n: int, given: Any, name: str) -> Components:
-    """Return the components that work with these probabilities, or name the one at fault."""
+    """Read `given` as if it were p, or name the entry at fault."""
     listed = given.pattern if isinstance(given, Repeating) else given
     if is_list(listed):
         values = [probability(x, f"{name}[{i}]") for i, x in enumerate(listed)]

@@ -160,13 +160,13 @@ def exact_digits(probabilities: Sequence[fmpq], factors: int) -> float:
     return sum(log(fmpq(x.q)) for x in probabilities) / log(fmpq(10)) * factors / len(probabilities)
 
 
-def check_exact_size(digits: float) -> None:
+def check_exact_size(digits: float, instead: str = "") -> None:
     """Refuse an exact result of about `digits` digits if that is too many to hold."""
     refuse_past(
         MAX_EXACT_DIGITS,
         digits,
         "the number of digits in the exact result",
-        f"ask for {option('digits')} instead",
+        instead or f"ask for {option('digits')} instead",
     )
 
 

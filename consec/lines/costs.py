@@ -104,5 +104,5 @@ def check_limits(
 
 def check_exact_work(steps: float, digits: float, instead: str = "") -> None:
     """Refuse rational arithmetic that is too large to hold, or too long to wait for."""
-    check_exact_size(digits)
+    check_exact_size(digits, instead)
     check_work(steps * digits / _DIGITS_A_PRODUCT, instead or f"ask for {option('digits')} instead")

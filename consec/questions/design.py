@@ -28,6 +28,7 @@ from consec.exact.links import Links
 from consec.exact.precision import Number, certain_bits, working_precision
 from consec.systems.coherent import CoherentSystem, check_coherent
 from consec.systems.lines import Circular, Linear
+from consec.systems.linked import LinkedNetwork
 
 _PARTS_OF_A_DECADE = 18
 _MOST_SECANT_STEPS = 12
@@ -177,7 +178,7 @@ def _least_p(linked: CoherentSystem, goal: fmpq, digits: int, target: Real) -> D
     meets = partial(_meets_at, linked, goal)
     if not meets(1):
         reason = "this system never works, since it is too small"
-        if linked.degenerate() is None:
+        if isinstance(linked, LinkedNetwork):
             reason = "even perfect components would not, since its links fail too often"
         raise ValueError(f"no p meets the target {shown(target)}: {reason}")
     if meets(0):

@@ -110,6 +110,7 @@ class Chained(FOrG):
             return fmpq(1), fmpq(0)
         if not isinstance(probabilities, Components):
             return None
+        # A rule that does not say that it can fail might survive the failure of everything.
         if self._f_can_fail() and probabilities.identical and probabilities.p[0] in (0, 1):
             return probabilities.p[0], probabilities.q[0]
         return self._closed_form(probabilities, exact)
@@ -252,7 +253,7 @@ class Chained(FOrG):
         return self.n * states // structure.period
 
     def _f_pivot_cases(self, pairs: Sequence[Component]) -> list[Cases]:
-        if self.degenerate():
+        if self.degenerate() or not self.n:
             return [(1, 0, 0)] * self.n
         order = self._order()
         found = pivots.all_cases(self._rule, [pairs[place] for place in order])

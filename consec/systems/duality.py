@@ -1,4 +1,4 @@
-"""The one place where F and G are exchanged.
+"""The one place where the questions of a G system become those of an F system.
 
 A G system works exactly when its dual has failed. The dual is the F system of the same shape, in
 which a component has failed when it works here. So the algorithms solve F systems only.
@@ -38,26 +38,31 @@ class FOrG(CoherentSystem):
 
     kind: str
 
-    # What a subclass gives. Each is as the method below of the same name, without `_f_`.
+    # What a subclass gives.
 
     @abstractmethod
     def _f_fails(self, failed: States) -> States:
         """Return whether it has failed, for each row of its failed components."""
 
     @abstractmethod
-    def _f_pair(self, components: Components | Trials, exact: bool) -> Pair: ...
+    def _f_pair(self, components: Components | Trials, exact: bool) -> Pair:
+        """Return its `pair`."""
 
     @abstractmethod
-    def _f_sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]: ...
+    def _f_sweep(self, rows: Floats, is_q: bool, per_component: bool) -> tuple[Floats, Floats]:
+        """Return (R, U) for each row of a `sweep`."""
 
     @abstractmethod
-    def _f_scaled_reliabilities(self, p: Any, q: Any) -> Any: ...
+    def _f_scaled_reliabilities(self, p: Any, q: Any) -> Any:
+        """Return its `scaled_reliabilities`."""
 
     @abstractmethod
-    def _f_coefficients(self) -> list[int]: ...
+    def _f_coefficients(self) -> list[int]:
+        """Return its `coefficients`."""
 
     @abstractmethod
-    def _f_pivot_cases(self, pairs: Sequence[Component]) -> list[Cases]: ...
+    def _f_pivot_cases(self, pairs: Sequence[Component]) -> list[Cases]:
+        """Return its `pivot_cases`."""
 
     def _f_can_fail(self) -> bool | None:
         """Return whether it fails once every component has, or None if that is not known."""
@@ -67,7 +72,7 @@ class FOrG(CoherentSystem):
         return from_definition.minimal_cut_sets(self.n, self.works)
 
     def _f_minimal_path_sets(self) -> Iterator[tuple[int, ...]]:
-        """They are the G system's minimal cut sets, and `_f_fails` is its structure function."""
+        """Its minimal path sets are the cut sets of the G system, which works if `_f_fails`."""
         return from_definition.minimal_cut_sets(self.n, self._f_fails)
 
     def _f_compiled_importance(
@@ -83,7 +88,7 @@ class FOrG(CoherentSystem):
         if self.kind == "F":
             return self
         dual = copy(self)
-        vars(dual).update(kind="F")
+        object.__setattr__(dual, "kind", "F")  # A system is usually frozen.
         return dual
 
     def _by_duality(self, solve: Callable[[Given], Pair], given: Given) -> Pair:
@@ -102,9 +107,10 @@ class FOrG(CoherentSystem):
 
     def degenerate(self) -> bool | None:
         """Return whether it works, if no component can change that; otherwise None."""
-        if self._f_system._f_can_fail() is False:
-            return self.kind == "F"
-        return None
+        can_fail = self._f_system._f_can_fail()
+        if can_fail is None or can_fail:
+            return None
+        return self.kind == "F"
 
     def works(self, states: States) -> States:
         """Return whether it works in each state: a row of n flags, True where a component works."""
@@ -179,7 +185,9 @@ class FOrG(CoherentSystem):
             return self._f_compiled_importance(components, measure, bits)
 
         def from_the_dual(component: Component, cases: Cases) -> tuple[Number, Number]:
-            return measure(component[::-1], cases[::-1])
+            p, q = component
+            safe, critical, lost = cases
+            return measure((q, p), (lost, critical, safe))
 
         return self._f_system._f_compiled_importance(components.swapped(), from_the_dual, bits)
 

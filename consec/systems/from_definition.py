@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from consec.exact.chances import Components
 from consec.exact.inputs import refuse_past
-from consec.exact.limit import check_work
+from consec.exact.limit import MAX_PRODUCTS, check_work, lower_limit
 from consec.exact.precision import Number, to_float
 from consec.exact.progress import tracked
 from consec.lines.pivots import Cases, Component
 
 States: TypeAlias = NDArray[np.bool_]
 Works: TypeAlias = Callable[[States], States]
-Pair: TypeAlias = Callable[[Components, bool], tuple[Number, Number]]
+# A system's `pair` method.
+Solve: TypeAlias = Callable[[Components, bool], tuple[Number, Number]]
 
 # More states or sets than these would take gigabytes.
 MAX_ENUMERATED = 20
@@ -50,11 +51,13 @@ def few_enough(sets: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
     return listed
 
 
-def coefficients(n: int, pair: Pair) -> list[fmpq]:
+def coefficients(n: int, pair: Solve) -> list[fmpq]:
     """Return the coefficients of the polynomial (1 + x)^n R(p = x/(1 + x)), by interpolation."""
-    check_work(n**3 / 8, "use reliability")
-    points = tracked(range(n + 1), "Values")
-    differences = [(1 + x) ** n * pair(Components.working(fmpq(x, 1 + x)), True)[0] for x in points]
+    check_work(n**3 // 8, "use reliability")
+    points = tracked(range(n, -1, -1), "Values")  # The costliest is first, in case it is refused.
+    with lower_limit(MAX_PRODUCTS / (n + 1)):
+        values = [(1 + x) ** n * pair(Components.working(fmpq(x, 1 + x)), True)[0] for x in points]
+    differences = values[::-1]
     polynomial = fmpq_poly([0])
     binomial = fmpq_poly([1])  # C(x, order), for Newton's forward differences.
     for order in range(n + 1):
@@ -64,7 +67,7 @@ def coefficients(n: int, pair: Pair) -> list[fmpq]:
     return [polynomial[i] for i in range(n + 1)]
 
 
-def _exact_cases(pair: Pair, p: Sequence[fmpq]) -> list[Cases]:
+def _exact_cases(pair: Solve, p: Sequence[fmpq]) -> list[Cases]:
     found = []
     for place in range(len(p)):
         if_failed, if_working = (
@@ -75,12 +78,12 @@ def _exact_cases(pair: Pair, p: Sequence[fmpq]) -> list[Cases]:
     return found
 
 
-def _float_cases(pair: Pair, pairs: Iterable[Sequence[float]]) -> list[list[float]]:
+def _float_cases(pair: Solve, pairs: Iterable[Sequence[float]]) -> list[list[float]]:
     exact = [Components.of_float(min(p, q), q < p).p[0] for p, q in pairs]
     return [[to_float(fmpq(x)) for x in cases] for cases in _exact_cases(pair, exact)]
 
 
-def pivot_cases(pair: Pair, pairs: Sequence[Component]) -> list[Cases]:
+def pivot_cases(pair: Solve, pairs: Sequence[Component]) -> list[Cases]:
     """Return (safe, critical, lost) by fixing each component in turn, for rationals or floats."""
     if not pairs or isinstance(pairs[0][0], fmpq):
         return _exact_cases(pair, [p for p, _ in pairs])

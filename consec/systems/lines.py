@@ -16,10 +16,10 @@ from consec.cancellation import Polynomial, sets
 from consec.cancellation.expand import expand
 from consec.exact.chances import (
     Components,
-    Decimals,
     Dependent,
     Floats,
     Probabilities,
+    TypedFloats,
     read_components,
 )
 from consec.exact.inputs import Real, one_of, refuse_past, whole
@@ -99,6 +99,7 @@ class System(FOrG):
             digits: The result is an mpf with relative error below 10^-digits. Default: mp.dps.
             exact: Return a Fraction instead.
             method: "auto", "de_moivre", "recurrence", "markov", "fiduccia", "roots" or "enumerate".
+                Any but the first needs numbers, and not symbols.
 
         >>> Linear(k=3, n=10).reliability(p="1/2", exact=True)
         Fraction(63, 128)
@@ -239,7 +240,7 @@ class System(FOrG):
 
     def _is_worth_compiling(self, components: Components, saving: float, bits: int) -> bool:
         """Whether it can be compiled, and gains by it. `saving` is that in products of balls."""
-        if isinstance(components.p, Decimals):
+        if isinstance(components.p, TypedFloats):
             saving += _PRODUCTS_A_FLOAT * self.n
         else:
             saving -= _PRODUCTS_A_ROUNDING * len(components.p)

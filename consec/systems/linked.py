@@ -101,7 +101,7 @@ class LinkedNetwork(CoherentSystem):
         if self._is_a_wide_line:
             return Linear(self.k, self.n).pair(components, True)
         chain = self.chain(components)
-        chain.check_exact(100 * 2**chain.k * min(self.n, 4**chain.k))
+        chain.check_exact(10 * 2**chain.k * min(self.n, 4**chain.k))
         works = fmpq(chain.pair(fmpq)[0])
         return works, 1 - works
 

@@ -90,7 +90,7 @@ def _of_non_identical(
 def polynomial(system: Any, side: Side, p: Any, q: Any) -> Expression:
     """Return a system's reliability or unreliability as a polynomial in the symbols given."""
     name, given = p_or_q(p, q)
-    check_work(system.n**3 / _BITS_A_PRODUCT, "give numbers in place of the symbols")
+    check_work(system.n**3 // _BITS_A_PRODUCT, "give numbers in place of the symbols")
     given = system.flattened(given, name)
     if isinstance(given, Repeating):
         given = [given.pattern[place % len(given.pattern)] for place in range(system.n)]

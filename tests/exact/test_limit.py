@@ -59,6 +59,11 @@ def test_what_needs_too_much_memory_is_refused(ask):
         ask()
 
 
+def test_many_exact_values_that_make_one_answer_share_the_limit():
+    with pytest.raises(TooLarge, match="past the limit"):
+        Network(6, 1000).mttf(expon(), links="0.9", exact=True)
+
+
 def test_a_bad_setting_is_named(monkeypatch):
     monkeypatch.setenv(VARIABLE, "much")
     with pytest.raises(ValueError, match=f"{VARIABLE} must be a positive number"):

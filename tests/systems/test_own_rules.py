@@ -83,3 +83,25 @@ def test_a_position_without_a_period_is_an_error(weight):
 def test_a_period_must_divide_n():
     with pytest.raises(ValueError, match="must divide n = 8"):
         Weighted(lambda i: 1 + i, 3).reliability(p="0.8")
+
+
+@dataclass(frozen=True, slots=True)
+class AnyTwo(Chained):
+    n: int
+    kind: str = "F"
+
+    def _structure(self):
+        def step(failures, outcome, _):
+            return None if failures + outcome == 2 else failures + outcome
+
+        return Structure(start=0, step=step, states=2)
+
+
+def test_a_g_system_with_slots_is_the_dual():
+    works, _ = AnyTwo(6000, "G").sweep(p=[1e-4])
+    assert works == pytest.approx([1 - 0.9999**6000 - 0.6 * 0.9999**5999])
+
+
+@pytest.mark.parametrize("kind", ["F", "G"])
+def test_a_system_of_no_components_has_no_importances(kind):
+    assert AnyTwo(0, kind).importance(p=0.5) == []
