@@ -10,9 +10,10 @@ import mpmath
 from flint import fmpq
 
 from consec.bounds import Bound
-from consec.checking.one_value import Judged
+from consec.checking.one_value import Judged, leave_unconfirmed
 from consec.exact.inputs import MAX_EXPONENT, rational
 from consec.exact.printed_numbers import Printed
+from consec.statements.statement import Source
 from consec.statements.vocabulary import OF_A_SYSTEM
 from consec.systems.lines import System, line_or_ring
 
@@ -77,6 +78,15 @@ def bound_verdicts(judged: Judged) -> dict[str, Match]:
     return found
 
 
+def _doubt(exceptions: Sequence[Judged], name: str) -> None:
+    """A bound that is not by its column's formula may be a misprint, even if it holds."""
+    for judged in exceptions:
+        statement = judged.claim.statement
+        if judged.finding.verdict == "holds" and statement and statement.source is Source.WORDS:
+            reason = f"{name} gives most of its column, but not this; it holds as a bound"
+            leave_unconfirmed(judged.finding, False, reason)
+
+
 def _identified(column: Sequence[Judged]) -> BoundColumn:
     given: dict[str, set[int]] = defaultdict(set)
     rounded = Counter[str]()
@@ -95,6 +105,7 @@ def _identified(column: Sequence[Judged]) -> BoundColumn:
         names = tuple(x for x in merit if merit[x] == merit[best] and given[x] == given[best])
         rows = (judged.claim.row.number for judged in column)
         exceptions = tuple(row for row in rows if row not in given[best])
+        _doubt([x for x in column if x.claim.row.number in exceptions], names[0])
     origin = ""
     if names:
         fitting = next(x for x in column if x.claim.row.number in given[best])

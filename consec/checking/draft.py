@@ -20,14 +20,20 @@ _INTRODUCTION = """\
 def _judged_lines(checked: Checked) -> Iterator[str]:
     """Yield the statements by which the columns were judged."""
     by_place: dict[int, dict[str, Statement]] = defaultdict(dict)
+    doubts = {}
     for finding in checked.findings:
         place = checked.place_of(finding)
         statement = finding.statement
         if place is not None and statement and statement.source is not Source.VALUES:
             by_place[place][statement.about([0])] = statement
+            if finding.verdict == "unconfirmed":
+                doubts[place] = finding.cause
     by_text = defaultdict(list)
     for place, own in by_place.items():
-        if len(own) == 1:
+        if place in doubts:
+            yield f"# Unconfirmed, since {doubts[place]}:"
+            yield from (f"# {statement.about([place])}" for statement in own.values())
+        elif len(own) == 1:
             by_text[next(iter(own))].append(place)
         else:
             yield f"# c{place + 1} is judged by its words, which change from row to row."

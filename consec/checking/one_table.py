@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from consec.checking.about import fields_of
 from consec.checking.bound_columns import BoundColumn, bound_columns
 from consec.checking.causes import common_cause, name_causes
-from consec.checking.one_value import FAULTS, Entry, Finding, Judged, judge, read
+from consec.checking.one_value import FAULTS, Entry, Finding, Judged, judge, leave_unconfirmed, read
 from consec.checking.suggestions import suggest
 from consec.exact.inputs import shown
 from consec.exact.printed_numbers import Printed
@@ -142,6 +142,12 @@ def _subject(statement: Statement) -> tuple[str, str]:
     return statement.right.partition(").")[0], statement.quantity
 
 
+def _withdraw(judged: Judged, reason: str) -> None:
+    entry = replace(judged.finding.entry, side="")
+    judged.claim.statement = judged.truth = None
+    judged.finding = Finding(entry, "not checked", cause=reason)
+
+
 def _withdraw_misreadings(table: Sequence[Judged]) -> None:
     """Leave a column unchecked if most of it fails a statement that may be a misreading.
 
@@ -168,9 +174,28 @@ def _withdraw_misreadings(table: Sequence[Judged]) -> None:
                     f"most values fail `{statement.right}` for no known cause; that rests on "
                     f"{statement.doubt}, so they may be wrong, or be of something else"
                 )
-                entry = replace(judged.finding.entry, side="")
-                judged.claim.statement = judged.truth = None
-                judged.finding = Finding(entry, "not checked", cause=reason)
+                _withdraw(judged, reason)
+
+
+def _heed_unread_words(table: Sequence[Judged]) -> None:
+    """Pass no value whose statement may be changed by words that were not read.
+
+    If most of a column agrees, the rest are misprints all the same. Otherwise none is judged.
+    """
+    groups = defaultdict(list)
+    for judged in table:
+        statement = judged.claim.statement
+        if judged.truth and statement and statement.unread:
+            groups[judged.claim.place, statement.unread].append(judged)
+    for (_, unread), group in groups.items():
+        right = [judged for judged in group if judged.finding.verdict not in FAULTS]
+        reason = f"{unread} is not read, and may change its meaning"
+        if 2 * len(right) > len(group):
+            for judged in right:
+                leave_unconfirmed(judged.finding, True, reason)
+        else:
+            for judged in group:
+                _withdraw(judged, reason)
 
 
 def _suggestions(checked: Checked, table: Sequence[Judged], nearby: str) -> None:
@@ -215,7 +240,8 @@ def _against_the_caption(table: Sequence[Judged], reading: Reading) -> list[str]
             or reading.caption.settings.get("quantity")
         }
         other = [f"{name} = {x}" for name, x in expected.items() if x and stated.get(name, x) != x]
-        if statement and other and (statement.source is Source.USER or not statement.doubt):
+        is_stated = statement and statement.source is not Source.VALUES and not statement.doubt
+        if is_stated and other:
             notes.append(
                 f"column {place + 1} is judged as stated, though the words say {', '.join(other)}"
             )
@@ -291,6 +317,7 @@ def check_table(
     _check_statements(table, sheet)
     name_causes(table)
     _withdraw_misreadings(table)
+    _heed_unread_words(table)
     _suggestions(checked, table, nearby)
     checked.findings = _left_over(checked, table)
     checked.notes = [*sheet.notes, *reading.words.notes, *_against_the_caption(table, reading)]

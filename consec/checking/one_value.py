@@ -48,15 +48,15 @@ class Finding:
 
     Attributes:
         verdict: "agrees" (correctly rounded), "truncated" or "differs". For a bound it is "holds"
-            or "wrong side". It is "unconfirmed" if only the values suggest what they are, and
-            "not checked" if nothing does.
+            or "wrong side". It is "unconfirmed" if the words leave in doubt what the values
+            are, and "not checked" if nothing says or suggests it.
         value: The right value, to at least 15 digits and to more than were printed, unless it is
             a float. It is a list for a cell that lists values, and None if it is not known.
         correct_digits: The leading digits that are right; None for a fraction that is exact, a
             whole number of trials, an inequality, a list or a bound.
         cause: What explains a value that differs, or why one was not checked.
         statement: The statement that it was held against.
-        matches: For an unconfirmed value, whether it matches the suggestion.
+        matches: For an unconfirmed value, whether it matches its statement.
         about: The parameters of its system, and the quantity, by name.
     """
 
@@ -169,6 +169,13 @@ def _of_a_number(finding: Finding, printed: Printed, truth: Truth) -> None:
         finding.correct_digits = printed.correct_digits(true)
 
 
+def leave_unconfirmed(finding: Finding, matches: bool, cause: str | None) -> None:
+    """Make a verdict neither a pass nor an accusation."""
+    finding.verdict = "unconfirmed"
+    finding.matches = matches
+    finding.cause = cause
+
+
 def judge(judged: Judged) -> None:
     """Hold a cell against its statement, if it has one, and fill in the finding."""
     claim = judged.claim
@@ -196,5 +203,4 @@ def judge(judged: Judged) -> None:
     else:
         _of_a_number(finding, judged.printed, truth)
     if statement.source is Source.VALUES:
-        finding.matches = finding.verdict not in FAULTS
-        finding.verdict = "unconfirmed"
+        leave_unconfirmed(finding, finding.verdict not in FAULTS, finding.cause)

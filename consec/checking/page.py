@@ -40,7 +40,7 @@ _MARKS = {
 _KEY = {
     "agrees": "is right to its printed digits, or holds as a bound",
     "differs": "is wrong",
-    "unconfirmed": "was compared only with a suggestion from the values",
+    "unconfirmed": "was compared, but the words do not settle what it is",
     "not checked": "was not checked",
 }
 _ON_WHOSE_WORD = {Source.USER: "as the reviewer states", Source.WORDS: "by the table's own words"}

@@ -66,7 +66,10 @@ def records_of(table: Checked) -> list[Record]:
     records = [_record(table, finding) for finding in table.findings]
     for finding, record in zip(table.findings, records, strict=True):
         if finding.verdict == "unconfirmed":
-            record |= {"matches": finding.matches, "inferred": inferred[table.place_of(finding)]}
+            record |= {
+                "matches": finding.matches,
+                "inferred": inferred.get(table.place_of(finding)),
+            }
     return records
 
 
@@ -78,7 +81,7 @@ def _row(finding: Finding, has_several: bool) -> list[object]:
         digits = "all" if is_exact and finding.verdict == "agrees" else ""
     cause = finding.cause or ("none found" if finding.verdict == "differs" else "")
     if finding.matches is not None:
-        cause = "matches the suggestion" if finding.matches else "does not match it"
+        cause = "matches" if finding.matches else finding.cause or "does not match"
     row = entry.row or ""
     return [
         f"{entry.table}:{row}" if has_several else row,

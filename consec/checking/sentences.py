@@ -12,7 +12,7 @@ from consec.display.numbers import decimal
 from consec.exact.advice import is_python, option
 from consec.exact.printed_numbers import Printed
 from consec.exact.proved import Proved
-from consec.statements.statement import column_names
+from consec.statements.statement import Source, column_names
 
 _MOST_LISTED = 10
 
@@ -100,8 +100,8 @@ def remarks_on(table: Checked) -> list[str]:
     return causes + [_about_bounds(table, column) for column in table.bounds]
 
 
-def _not_checked(table: Checked, findings: Sequence[Finding]) -> str:
-    """Say which numbers were not checked. They all have one reason."""
+def _left_for_a_reason(table: Checked, findings: Sequence[Finding]) -> str:
+    """Say which numbers were left. They all have one verdict and one reason."""
     first = findings[0]
     if not first.entry.text and table.place_of(first) is None:
         return f"Not checked: {first.cause}."
@@ -111,17 +111,18 @@ def _not_checked(table: Checked, findings: Sequence[Finding]) -> str:
         what += f" in {columns}"
     if columns and len(findings) <= 2:
         what += f", row {_listed(dict.fromkeys(finding.entry.row for finding in findings))}"
-    return f"Not checked: {what}: {first.cause}."
+    return f"{first.verdict.capitalize()}: {what}: {first.cause}."
 
 
 def unchecked(table: Checked) -> list[str]:
-    """Say what was not checked in a table, and why."""
+    """Say what was left in a table, and why. Suggestions speak for themselves."""
     by_reason = defaultdict(list)
     for finding in table.findings:
-        if finding.verdict == "not checked":
-            by_reason[finding.cause].append(finding)
+        is_by_words = finding.statement and finding.statement.source is Source.WORDS
+        if finding.verdict == "not checked" or (finding.verdict == "unconfirmed" and is_by_words):
+            by_reason[finding.verdict, finding.cause].append(finding)
     groups = list(by_reason.values())
-    sentences = [_not_checked(table, findings) for findings in groups[:_MOST_LISTED]]
+    sentences = [_left_for_a_reason(table, findings) for findings in groups[:_MOST_LISTED]]
     more = len(groups) - _MOST_LISTED
     if more > 0:
         sentences.append(f"Not checked: more numbers, for {more:,} other reasons.")

@@ -1,6 +1,7 @@
 """Read a caption: the system's name, the quantity, and assignments such as p = 0.9.
 
-It reads those and no more. A caption that speaks of some other model gives no statement.
+It reads those and no more. A caption that plainly speaks of some other model gives no statement,
+and any other words that are not read are kept.
 """
 
 import re
@@ -12,9 +13,11 @@ from consec.exact.inputs import shown
 from consec.files.cells import CAPTION
 from consec.files.headers import plain, scale_in, scale_of_caption
 from consec.statements.statement import formula_of
+from consec.statements.unread import unread_words
 from consec.statements.vocabulary import (
     SYSTEM_NAMES,
     assignment,
+    is_ordinary,
     name_of,
     said,
     settings_of_name,
@@ -29,6 +32,7 @@ _OTHER_MODELS = re.compile(
     r"|criticality|structural|minimal|maximal|survival sig|cumulative|tail|gamma|pareto|lognormal"
     r"|rayleigh|uniform|parallel|series|modul|overlap|non[ -]?(?:circular|linear)|not\b|out[ -]of"
     r"|derivative|variance|logarithm|log\b|loss of|cost|number of (?:working|failed|path|cut))\w*"
+    r"|(?:\b[k0-9]+/[n0-9]+|[kn0-9]\)) ?: ?[FG]\b"  # These name the ordinary k-out-of-n system.
 )
 # With these, a column that does not itself say "exact" may hold something else.
 _NOT_EXACT = re.compile(r"(?i)approx|simul|carlo|estimat|asymptot|poisson")
@@ -63,6 +67,7 @@ class Caption:
         settings: The text of each thing that it sets.
         several: What it gives more than one value for, so that each column must say which.
         objection: Why it gives no statement, if it is about something that is not read.
+        unread: Its words that are not read, and might change what it means.
         is_bare: Whether it holds nothing but settings, as "k = 3" does.
         needs_exact: Whether only a column that says "exact" holds exact values.
         needs_words: Whether only a column that names its quantity holds that quantity.
@@ -73,6 +78,7 @@ class Caption:
     several: frozenset[str] = frozenset()
     power: int = 0
     objection: str = ""
+    unread: str = ""
     is_bare: bool = True
     needs_exact: bool = False
     needs_words: bool = False
@@ -96,8 +102,8 @@ def _names(text: str, found: dict[str, set[str]]) -> tuple[str, str]:
             unknown = [word for word in unknown if not _IN_A_CLAUSE.fullmatch(word)]
             if not _BEFORE_A_NAME.search(before):
                 strange = f"{before.split()[-1]} {name[0]}"
-            elif "out" in name[0].lower() and not re.search("(?i)consecutive|within", name[0]):
-                strange = name[0]  # With no "consecutive", it is the ordinary k-out-of-n system.
+            elif is_ordinary(name):
+                strange = name[0]
             elif unknown:
                 strange = " ".join(unknown)
             for key, value in settings_of_name(name).items():
@@ -125,6 +131,7 @@ def _assignments(text: str, found: dict[str, set[str]]) -> str:
         r"(?i)(?:failure probabilit\w+|probability of failure|unreliabilit\w+)(?: is)? [pq] ?="
     )
     text = re.sub(of_failing, "q =", text)
+    text = re.sub(r"(?i)\bcomponent reliabilit\w+(?: is)? q ?=", "p =", text)
     text = re.sub(
         r"(?i)(?<!system )reliabilit\w+(?: is)? (?=p ?=)|\b[pq] ?= ?1 ?- ?[pq]\b", "", text
     )
@@ -143,6 +150,17 @@ def _phrases(text: str, found: dict[str, set[str]]) -> None:
                 found[name].add(value)
 
 
+def _redefinition(text: str, rest: str) -> re.Match[str] | None:
+    """Find words that make p a probability of failure, q one of working, or i start from 0."""
+    of_failing = r"(?:fail|unreliab)\w*(?: probabilit\w+)?"
+    of_working = r"\b(?:reliab|work|succe)\w*"
+    is_defined_as = r"\b(?: ?= ?[0-9.]+)?(?:,? (?:is|denotes|being)|:)[\w ]{0,35}?"
+    return re.search(
+        rf"(?i)\bp{is_defined_as}{of_failing}|\bq{is_defined_as}{of_working}|_?i ?=.*\bi ?= ?0\b",
+        text,
+    ) or re.search(rf"(?i){of_failing},? \(?p\b|component {of_working},? \(?q\b", rest)
+
+
 def read_caption(caption: str) -> Caption:
     """Return what a caption says.
 
@@ -153,6 +171,7 @@ def read_caption(caption: str) -> Caption:
     label = CAPTION.match(whole)
     text = whole[label.end() :].strip() if label else whole
     found: dict[str, set[str]] = defaultdict(set)
+    scale = scale_of_caption(text)
     rest, strange = _names(text, found)
     rest = _assignments(_rule_for_p(rest, found), found)
     _phrases(rest, found)
@@ -161,21 +180,24 @@ def read_caption(caption: str) -> Caption:
     symbol = re.search(
         r"(?<![\w)])(?:[^\W\dj]|[^\W\d]_\w+) ?[=\ufffd] ?[0-9.]+|\b[pqλ]_?i ?=", rest
     )
-    is_redefined = re.search(r"(?i)\bp\b(?: is| denotes|,|:)[\w ]{0,25}(?:fail|unreliab)\w*", rest)
     non_identical = (
         re.search(r"(?i)non[ -]?identical|unequal", rest) if "rule" not in found else None
     )
-    match = other or symbol or is_redefined or non_identical
+    match = other or symbol or _redefinition(text, rest) or non_identical
     strange = strange or (match[0] if match else "")
     says_exact = re.search("(?i)exact", rest) is not None
+    # A paragraph above a table may be about something else altogether.
+    is_a_caption = bool(label or found) or "consecutive" in text.lower()
+    unread = unread_words(rest.replace(scale, ""), found) if is_a_caption else ""
     if says_exact or len(found.get("side", ())) > 1:
         found.pop("side", None)
     return Caption(
         whole,
         {name: next(iter(values)) for name, values in found.items() if len(values) == 1},
         frozenset(name for name, values in found.items() if len(values) > 1),
-        power=scale_in(scale_of_caption(text).rstrip(".")) or 0,
+        power=scale_in(scale.rstrip(".")) or 0,
         objection=f"its caption speaks of {shown(strange)}, which is not read" if strange else "",
+        unread=unread,
         is_bare=said(text).is_clear and not said(text).parameter,
         needs_exact=bool(_NOT_EXACT.search(rest)) and not says_exact,
         needs_words=bool(_NOT_EXACT.search(rest) or _MIXED.search(rest)) and "side" not in found,

@@ -1,8 +1,10 @@
 """Which column of a published table holds what, as far as its header and the options say."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from consec.exact.advice import option
 from consec.exact.inputs import shown
@@ -160,6 +162,17 @@ def _check_remarks(columns: Sequence[Column], remarks: Sequence[list[str]]) -> N
                 column.doubt = f"{shown(remark)} in its header"
             elif not column.objection:
                 column.objection = f"{shown(remark)} in its header is not understood"
+
+
+def twins(sheet: Sheet, columns: Sequence[Column]) -> set[int]:
+    """Return the neighbours that have one header. They may differ by a mark, as R and R* do."""
+    found: set[int] = set()
+    for _, neighbours in groupby(columns, lambda column: bool(column.parameter)):
+        values = [x for x in neighbours if x.is_of_values and "side" not in x.settings]
+        headers = {column.place: plain(sheet.header[column.place]) for column in values}
+        counts = Counter(headers.values())
+        found.update(place for place, header in headers.items() if counts[header] > 1)
+    return found
 
 
 def _is_a_label(text: str) -> bool:

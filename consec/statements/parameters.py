@@ -23,7 +23,7 @@ Known: TypeAlias = dict[str, Any]
 
 DITTO = ('"', "''", "〃", "″", "”", "ditto", "do.")
 # These are words, and are kept as they are.
-WORDS = ("side", "life", "vague", "of", "rule", "letter")
+WORDS = ("side", "life", "vague", "of", "rule", "letter", "footnote")
 # The value of n where there are just k trials, so that the probability of a run is a plain power.
 AS_K = "k"
 # Columns that are ways of saying one thing, so that a row needs only one of them.

@@ -44,6 +44,7 @@ class Statement:
         right: The right side, as it is written.
         formula: That side parsed, or a function that takes names as its arguments.
         doubt: Why it may be a misreading, if it may be. It is then withdrawn if most values fail.
+        unread: What was not read, and might change it. It then passes no value.
         assumed: What it takes for granted, among "layout", "kind" and "quantity".
         quantity: What the words call it, if it comes from them.
     """
@@ -55,6 +56,7 @@ class Statement:
     doubt: str = ""
     assumed: frozenset[str] = frozenset()
     quantity: str = ""
+    unread: str = ""
 
     @cached_property
     def needs(self) -> frozenset[str]:

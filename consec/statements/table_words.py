@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from consec.exact.advice import option
+from consec.exact.inputs import shown
+from consec.files.headers import plain
 from consec.files.sheet import Sheet
 from consec.formulas.library import Lengths
 from consec.statements.captions import Caption
-from consec.statements.columns import Column
+from consec.statements.columns import LABEL, Column, twins
 from consec.statements.from_words import as_literal, formula_for
 from consec.statements.options import Options
 from consec.statements.parameters import Fault, Known, Parameters, known_from, merge, with_both
 from consec.statements.statement import Source, Statement, formula_of
-from consec.statements.vocabulary import OF_A_SYSTEM
+from consec.statements.unread import footnote_under, is_marked, note_under
+from consec.statements.vocabulary import OF_A_SYSTEM, SYSTEM_NAMES, is_ordinary
 
 # Where a row or a header names these, it goes before the caption, which names only the main one.
 _OUTRANKED = ("side", "life")
@@ -56,10 +59,24 @@ class TableWords:
         )
         self._values = [column for column in columns if column.is_of_values]
         self._fixed = {column.place: self._fixed_for(column) for column in columns}
+        self._note = note_under(sheet.table.after)
+        self._footnote = footnote_under(sheet.table.after)
+        self._twins = twins(sheet, columns)
+        self._ordinary_name = self._ordinary_beside_consecutive()
         self._note_unused_options()
 
+    def _ordinary_beside_consecutive(self) -> str:
+        """Return a name such as 2-out-of-8, if other headers or labels do say "consecutive"."""
+        labels = [self.sheet.texts(x.place) for x in self.columns if x.parameter == LABEL]
+        texts = map(plain, sorted(set(self.sheet.header).union(*labels)))
+        found = (pattern.search(text) for text in texts for pattern in SYSTEM_NAMES)
+        names = {is_ordinary(name): name[0] for name in found if name}
+        return names[True] if len(names) > 1 else ""
+
     def _note_unused_options(self) -> None:
-        if self.options.values and all("quantity" in x.says for x in self._values):
+        is_in_doubt = self.caption.unread or self.caption.objection or self._note or self._twins
+        are_named = all("quantity" in column.says for column in self._values)
+        if self.options.values and are_named and not is_in_doubt:
             self.notes.append(f"the headers name their values, so {option('values')} was not used")
         if self.options.across and not any(self.options.across in x.given for x in self.columns):
             self.notes.append(f"no header has a bare number, so {option('across')} was not used")
@@ -98,12 +115,20 @@ class TableWords:
             gives_way = name in _OUTRANKED or is_the_first_section or isinstance(value, Fault)
             if name not in known or not gives_way:
                 merge(known, {name: value})
+        if self._footnote and self._has_a_mark(column, row):
+            known["footnote"] = self._footnote
         if "longest_run_from" in known:
             low = known["longest_run_from"]
             high = known.get("longest_run_to", Fault("longest_run_to is not given"))
             faults = [end for end in (low, high) if isinstance(end, Fault)]
             known["longest_run"] = faults[0] if faults else Lengths(int(low), int(high))
         return known
+
+    def _has_a_mark(self, column: Column, row: Parameters) -> bool:
+        """Whether a cell, its row's parameters or their headers have the mark of a footnote."""
+        places = [each.place for each in self.columns if each.parameter or each is column]
+        texts = [text for i in places for text in (row.row.cells[i].text, *self.sheet.pieces(i))]
+        return any(map(is_marked, texts))
 
     def _is_overruled(self, column: Column) -> bool:
         """Whether the user has said what a column holds."""
@@ -122,7 +147,24 @@ class TableWords:
         held = {each.says.get("quantity", announced) for each in self._values}
         if announced and announced not in held:
             return f"its caption says {announced}, but no header does"
+        if "side" in self._fixed[column.place].caption and len(held) > 1:
+            return "its caption speaks of a bound, but not of which column holds it"
+        if "side" in known and "quantity" not in known and "quantity" in caption.several:
+            return "its caption speaks of several quantities, but not of which is bounded"
+        if self._ordinary_name:
+            return f"only some of its systems are consecutive: {shown(self._ordinary_name)} is not"
         return caption.objection
+
+    def _unread(self, column: Column, known: Known) -> str:
+        """Return what is not read, and might change what a cell holds."""
+        if self._is_overruled(column):
+            return ""
+        if self.caption.unread:
+            return f"{shown(self.caption.unread)} in the caption"
+        note = self._note or known.get("footnote")
+        if note:
+            return f"the note {shown(note)}"
+        return "what tells it from a column of the same name" if column.place in self._twins else ""
 
     def _quantity(self, column: Column, known: Known) -> str | None:
         """Return what a column holds if its own header does not say."""
@@ -185,8 +227,9 @@ class TableWords:
         right = formula_for(known | {"quantity": quantity}, self.written(column, known))
         doubt = self._doubt(column, "quantity" in assumed)
         formula = formula_of(right)
+        unread = self._unread(column, known)
         return Statement(
-            right, formula, side, Source.WORDS, doubt, frozenset(assumed), str(quantity)
+            right, formula, side, Source.WORDS, doubt, frozenset(assumed), str(quantity), unread
         )
 
     def statement(self, column: Column, known: Known) -> Statement | ValueError:

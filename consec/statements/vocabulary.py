@@ -141,6 +141,11 @@ def name_of(letter: str) -> str:
     return LETTERS.get(letter.lower(), letter.lower())
 
 
+def is_ordinary(name: re.Match[str]) -> bool:
+    """Whether a name lacks "consecutive", and so may be the ordinary k-out-of-n system's."""
+    return "out" in name[0].lower() and not re.search("(?i)consecutive|within", name[0])
+
+
 def settings_of_name(name: re.Match[str]) -> dict[str, str]:
     """Return what the name of a system sets. A letter, as in k-out-of-n, sets nothing."""
     parts = name.groupdict("")

@@ -195,9 +195,10 @@ def test_two_methods_are_told_apart_in_the_report(checked):
     assert cases[:2] == [f"R of F line, k=2 n=6 p=0.9 (column {i})" for i in (4, 5)]
 
 
-def test_columns_with_one_header_are_both_judged(checked):
+def test_columns_with_one_header_are_both_compared_and_neither_passes(checked):
+    """A bar over one R is lost in a PDF, and a star is taken for a footnote's mark."""
     text = two_methods("R", "R")
-    assert verdicts(checked(text)) == {"agrees": 8}
+    assert verdicts(checked(text)) == {"unconfirmed": 8}
     assert verdicts(checked(text, columns={"ignore": "#5"})) == {"agrees": 4}
 
 

@@ -60,7 +60,7 @@ EXPECTED = [(3, 1000, "0.9", "agrees", 3), (3, 10, "0.5", "differs", 3)]
         CLEAN.replace("1000", '"1,000"'),
         CLEAN.replace("1000", "1\xa0000"),
         CLEAN.replace("1000", "1e3").replace("3,10,", "3.0,10^1,"),
-        "Table 2: k, n and p; déjà vu\n\n,,,\n"
+        "Table 2: k, n and p, from Hélène and Noël [3]\n\n,,,\n"
         + CLEAN.replace("\n3,10,", "\n\n,,\n# a remark\n3,10,"),
         ' K , N ,"P", Reliability ,Note\n3,1000,90%,40.6 %,"a, b"\n3,10,1/2,4.920e-1\n',
         "k,n,q (%),R [%]\n3,1000,10,40.6\n3,10,50,49.20\n",
@@ -71,7 +71,7 @@ EXPECTED = [(3, 1000, "0.9", "agrees", 3), (3, 10, "0.5", "differs", 3)]
         "k,n\\p,0.9,0.5\n3,1000,0.406,\n3,10,,0.4920\n",
         ",,p,\nk,n,0.9,0.5\n3,1000,0.406,\n3,10,,0.4920\n",
         "k,n,p,\n,,0.9,0.5\n3,1000,0.406,\n3,10,,0.4920\n",
-        "Reliability, d’après Müller et Désiré\n"
+        "Reliability, from Müller et Désiré’s paper\n"
         "k;n\\p;9×10^-1;5e–1\n3;1000;4.06×10-1;\n3;10;;0.4920\n3;11;-;-\n",
         "k,n,p=90% (%),p 0.5\n3,1000,40.6,\n3,10,,0.4920\n",
         "k = 3, linear\n" + CLEAN,

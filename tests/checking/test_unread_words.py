@@ -1,0 +1,119 @@
+"""Words that are not read may change what a table holds, so they bar a pass and an accusation."""
+
+import pytest
+from reference import reliability
+from small_tables import pipes, verdicts
+
+from consec import check
+from consec.checking.whole_table import NothingJudged
+
+SIZES = [(2, 5), (2, 7), (3, 6), (3, 8)]
+PLAIN = "Reliability of a consecutive-k-out-of-n:F system"
+
+
+def rows(p=0.8, circular=False, of=lambda works: works):
+    return [[k, n, f"{of(reliability(k, [p] * n, circular)):.4f}"] for k, n in SIZES]
+
+
+def page(caption, body, under="", header="R"):
+    return f"Table 1. {caption}\n\n{pipes(['k', 'n', header], *body)}\n\n{under}"
+
+
+def status(checked, text):
+    try:
+        return checked(text).status
+    except NothingJudged:
+        return 2
+
+
+@pytest.mark.parametrize(
+    ("caption", "under", "right"),
+    [
+        (f"{PLAIN} on a closed loop, p=0.8", "", rows(circular=True)),
+        (f"{PLAIN} for p=0.8, when the system is circular", "", rows(circular=True)),
+        ("Reliability R_C for p=0.8", "", rows(circular=True)),
+        ("Reliability of CCon/k/n:F, p=0.8", "", rows(circular=True)),
+        (f"{PLAIN}, p=0.8", "Note: the system is circular.", rows(circular=True)),
+        (f"{PLAIN}, p=0.8", "Note: p is the component failure probability.", rows(0.2)),
+        (f"{PLAIN}, p=0.8, where p is the probability that a component fails", "", rows(0.2)),
+        (f"{PLAIN}, where each component fails with probability p=0.8", "", rows(0.2)),
+        (f"{PLAIN}, p=0.8 (0.7 for component 1)", "", rows(0.78)),
+        (f"{PLAIN}, p=0.8 for odd components", "", rows(0.78)),
+        ("Reliability of k/n:F systems, p=0.8", "", rows(0.7)),
+        ("Tabelle für kreisförmige Systeme, reliability, p=0.8", "", rows(circular=True)),
+    ],
+)
+def test_a_plain_line_does_not_pass_for_another_model(checked, caption, under, right):
+    assert status(checked, page(caption, rows(), under)) in (2, 3)
+    assert status(checked, page(caption, right, under)) in (2, 3)
+
+
+@pytest.mark.parametrize("name", ["Probability of failure-free life", "Non-failure probability"])
+def test_a_negated_failure_is_no_unreliability(checked, name):
+    for body in (rows(), rows(of=lambda works: 1 - works)):
+        assert status(checked, page(f"{name}, p=0.8", body, header="Value")) in (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("caption", "under"),
+    [
+        (f"{PLAIN} with i.i.d. components for various values of k and n (p=0.8)", ""),
+        (f"{PLAIN}, p=0.8, computed by the algorithm of Hwang [3]", "Source: our own program"),
+        (f"{PLAIN.upper()} IN EXAMPLE 2.1, p=0.8", "Note: values are rounded to four decimals."),
+        (f"{PLAIN} with component reliability q=0.8", "* A list starts here."),
+    ],
+)
+def test_neutral_words_change_nothing(checked, caption, under):
+    assert checked(page(caption, rows(), under)).ok
+
+
+def test_a_misprint_is_found_all_the_same_and_a_statement_confirms_the_rest(checked):
+    body = rows()
+    body[1][2] = "0.5000"
+    text = page(f"{PLAIN} of pumps, p=0.8", body)
+    report = checked(text)
+    assert verdicts(report) == {"unconfirmed": 3, "differs": 1}
+    assert "'pumps' in the caption is not read" in report.remarks()[0]
+    stated = checked(text, expect=report.records()[0]["statement"])
+    assert verdicts(stated) == {"agrees": 3, "differs": 1}
+
+
+def test_a_draft_does_not_confirm_what_was_left(tmp_path):
+    table, review = tmp_path / "table.md", tmp_path / "review.yaml"
+    table.write_text(page(f"{PLAIN} on a closed loop, p=0.8", rows()))
+    review.write_text(check(table).draft())
+    assert check(table, review=review).status == 3
+    review.write_text(review.read_text().replace("# c3 =", "c3 ="))
+    assert check(table, review=review).ok
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_footnote_leaves_only_its_own_cell(checked, circular):
+    body = rows()
+    body[2][2] = rows(circular=circular)[2][2] + "†"
+    report = checked(page(f"{PLAIN}, p=0.8", body, "† Circular system."))
+    assert (verdicts(report)["agrees"], report.status) == (3, 3)
+
+
+def test_a_bound_is_not_tied_to_a_column_or_a_quantity_by_guess(checked):
+    body = [[k, n, "0.9999", "0.9990"] for k, n in SIZES]
+    table = pipes(["k", "n", "U", "R"], *body)
+    assert status(checked, f"Table 1. Upper bound U on the reliability, p=0.8\n\n{table}") == 2
+    table = pipes(["k", "n", "R", "LB"], *([*row, "0.5"] for row in rows()))
+    caption = "Table 1. Reliability, and bounds on the failure probability, p=0.8"
+    assert verdicts(checked(f"{caption}\n\n{table}")) == {"agrees": 4, "not checked": 4}
+
+
+def test_an_ordinary_system_beside_a_consecutive_one_is_not_taken_for_it(checked):
+    value = rows()[0][2]
+    table = pipes(["System", "R"], ["Con/2/5:F", value], ["2-out-of-5:F", value])
+    assert status(checked, f"Table 1. Reliability, p=0.8\n\n{table}") in (2, 3)
+
+
+def test_a_bound_that_holds_but_is_not_by_its_columns_formula_is_left(checked):
+    body = [[k, n, f"{(1 - 0.2**k) ** (n - k + 1):.4f}"] for k, n in SIZES]
+    caption = "Reliability, p=0.8"
+    assert checked(page(caption, body, header="Lower bound")).ok
+    body[0][2] = "0.8439"  # For 0.8493.
+    report = checked(page(caption, body, header="Lower bound"))
+    assert [each.verdict for each in report.findings] == ["unconfirmed", *["holds"] * 3]
