@@ -94,15 +94,6 @@ def all_parameters() -> dict[str, Parameter]:
     return {each.name: each for family in FAMILIES for each in family.parameters}
 
 
-def family_named(name: str) -> Family:
-    """Return the family of that name."""
-    for family in FAMILIES:
-        if family.name == name:
-            return family
-    listed = ", ".join(family.name for family in FAMILIES)
-    raise ValueError(f"the families of system are {listed}; got {name!r}")
-
-
 def family_of(names: Collection[str]) -> Family:
     """Return the first family that takes the most of these parameters. Other names are ignored.
 
@@ -136,7 +127,7 @@ def build(family: Family, parameters: Mapping[str, Value]) -> Any:
 
     Its class stands in a higher layer than this table, so its type cannot be named here.
 
-    >>> build(family_named("window"), {"r": 2, "k": 3, "n": 9, "kind": "G"})
+    >>> build(family_of("rkn"), {"r": 2, "k": 3, "n": 9, "kind": "G"})
     Window(r=2, k=3, n=9, circular=False, kind='G')
     """
     check_parameters(family, parameters)

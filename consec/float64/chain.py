@@ -46,23 +46,3 @@ def push(
             own = starts[bounds[layer] : bounds[layer + 1] + 1]
             table = weights[group, t % weights.shape[1]]
             _step(rows[group, t % 2], rows[group, (t + 1) % 2], moves, own, table)
-
-
-@compiled
-def push_from_many_starts(
-    rows: Floats, moves: Indices, starts: Indices, weights: Floats, first: int, last: int
-) -> None:
-    """Do as `push` does for one layer and one set of weights. Each lane has a start of its own."""
-    for t in range(first, last):
-        old = rows[t % 2]
-        new = rows[(t + 1) % 2]
-        table = weights[t % len(weights)]
-        for state in range(len(starts) - 1):
-            for move in range(starts[state], starts[state + 1]):
-                source = moves[move, 0]
-                weight = table[moves[move, 1]]
-                is_first = move == starts[state]
-                for lane in range(rows.shape[2]):
-                    so_far = 0.0 if is_first else new[state, lane]
-                    total = so_far + old[source, lane] * weight
-                    new[state, lane] = total if total >= TINY else 0.0

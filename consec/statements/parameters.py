@@ -23,7 +23,7 @@ Known: TypeAlias = dict[str, Any]
 
 DITTO = ('"', "''", "〃", "″", "”", "ditto", "do.")
 # These are words, and are kept as they are.
-WORDS = ("side", "life", "vague", "of", "rule", "letter", "footnote")
+WORDS = ("side", "life", "vague", "of", "rule", "letter", "unread")
 # The value of n where there are just k trials, so that the probability of a run is a plain power.
 AS_K = "k"
 # Columns that are ways of saying one thing, so that a row needs only one of them.
@@ -196,7 +196,7 @@ def _faulty(column: Column, reason: str) -> Known:
     return with_both(dict.fromkeys(names.split(), Fault(reason, column.place)))
 
 
-def _is_a_section(row: Row) -> bool:
+def is_a_section(row: Row) -> bool:
     """Whether a row is one phrase, such as "k = 3", that heads the rows below it."""
     places = [place for place, cell in enumerate(row.cells) if cell]
     if len(row.cells) < 2 or len({row.cells[place].text for place in places}) != 1:
@@ -234,7 +234,7 @@ def rows_with_parameters(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Pa
     above: dict[int, Known] = {}
     section: Known = {}
     for row in sheet.rows:
-        if _is_a_section(row):
+        if is_a_section(row):
             section = _section(sheet, row, section)
             above = {place: x for place, x in above.items() if not x.keys() & section.keys()}
             continue

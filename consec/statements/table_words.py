@@ -13,10 +13,18 @@ from consec.formulas.library import Lengths
 from consec.statements.captions import Caption
 from consec.statements.columns import LABEL, Column, twins
 from consec.statements.from_words import as_literal, formula_for
+from consec.statements.notes import footnote_under, is_marked, note_under, row_labels
 from consec.statements.options import Options
-from consec.statements.parameters import Fault, Known, Parameters, known_from, merge, with_both
+from consec.statements.parameters import (
+    Fault,
+    Known,
+    Parameters,
+    is_a_section,
+    known_from,
+    merge,
+    with_both,
+)
 from consec.statements.statement import Source, Statement, formula_of
-from consec.statements.unread import footnote_under, is_marked, note_under
 from consec.statements.vocabulary import OF_A_SYSTEM, SYSTEM_NAMES, is_ordinary
 
 # Where a row or a header names these, it goes before the caption, which names only the main one.
@@ -31,6 +39,13 @@ class _Fixed:
     caption: Known
     own: Known
     statements: dict[object, Statement | ValueError] = field(default_factory=dict)
+
+
+def _ordinary_beside_consecutive(texts: Sequence[str]) -> str:
+    """Return a name such as 2-out-of-8, if other headers or labels do say "consecutive"."""
+    found = (pattern.search(plain(text)) for text in texts for pattern in SYSTEM_NAMES)
+    names = {is_ordinary(name): name[0] for name in found if name}
+    return names[True] if len(names) > 1 else ""
 
 
 class TableWords:
@@ -59,19 +74,17 @@ class TableWords:
         )
         self._values = [column for column in columns if column.is_of_values]
         self._fixed = {column.place: self._fixed_for(column) for column in columns}
-        self._note = note_under(sheet.table.after)
+        worded = [x.place for x in columns if x.parameter in (LABEL, "layout", "kind", "quantity")]
+        labels = sorted({text for place in worded for text in sheet.texts(place)})
+        own_words = " ; ".join([caption.text, *sheet.header, *labels])
+        last = sheet.rows[-1]  # A phrase there heads no rows, so it is a note.
+        under = last.cells[0].text if is_a_section(last) else sheet.table.after
+        self._note = note_under(under, own_words)
+        self._row_labels = row_labels(sheet, columns)
         self._footnote = footnote_under(sheet.table.after)
         self._twins = twins(sheet, columns)
-        self._ordinary_name = self._ordinary_beside_consecutive()
+        self._ordinary_name = _ordinary_beside_consecutive([*sheet.header, *labels])
         self._note_unused_options()
-
-    def _ordinary_beside_consecutive(self) -> str:
-        """Return a name such as 2-out-of-8, if other headers or labels do say "consecutive"."""
-        labels = [self.sheet.texts(x.place) for x in self.columns if x.parameter == LABEL]
-        texts = map(plain, sorted(set(self.sheet.header).union(*labels)))
-        found = (pattern.search(text) for text in texts for pattern in SYSTEM_NAMES)
-        names = {is_ordinary(name): name[0] for name in found if name}
-        return names[True] if len(names) > 1 else ""
 
     def _note_unused_options(self) -> None:
         is_in_doubt = self.caption.unread or self.caption.objection or self._note or self._twins
@@ -116,7 +129,9 @@ class TableWords:
             if name not in known or not gives_way:
                 merge(known, {name: value})
         if self._footnote and self._has_a_mark(column, row):
-            known["footnote"] = self._footnote
+            known["unread"] = f"the note {shown(self._footnote)}"
+        if self._row_labels.get(row.row.number):
+            known["unread"] = f"the label {shown(self._row_labels[row.row.number])}"
         if "longest_run_from" in known:
             low = known["longest_run_from"]
             high = known.get("longest_run_to", Fault("longest_run_to is not given"))
@@ -159,12 +174,15 @@ class TableWords:
         """Return what is not read, and might change what a cell holds."""
         if self._is_overruled(column):
             return ""
+        if "unread" in known:
+            return str(known["unread"])
         if self.caption.unread:
             return f"{shown(self.caption.unread)} in the caption"
-        note = self._note or known.get("footnote")
-        if note:
-            return f"the note {shown(note)}"
-        return "what tells it from a column of the same name" if column.place in self._twins else ""
+        if self._note:
+            return f"the note {shown(self._note)}"
+        if column.place in self._twins:
+            return "what tells it from a column of the same name"
+        return ""
 
     def _quantity(self, column: Column, known: Known) -> str | None:
         """Return what a column holds if its own header does not say."""

@@ -1,4 +1,4 @@
-"""Find the words round a table that are not read, and so might change what it holds.
+"""Find the words of a caption that are not read, and so might change what its table holds.
 
 No list can have every way of naming another model. So the list here is of words that are known
 to change nothing, and any other word keeps a table from passing.
@@ -28,10 +28,11 @@ _NEUTRAL = """
     common reliable distributed distribution distributions life lives lifetime lifetimes
     arranged arrangement placed configuration run runs streak streaks bernoulli tosses fair coin
     two three four five six seven eight nine ten digit digits decimal decimals place places
-    significant figures rounded truncated best tightest invented
+    significant figures rounded truncated best tightest invented constant assumption assumed
+    variation influence impact increases varies ranging model modelled modeled highly
     """
-NEUTRAL = frozenset(_NEUTRAL.split())
-_AUTHORS = r"(?:[A-Z][^\W\d]+(?:,? and |, |-| & | et | und ))*[A-Z][^\W\d]+(?: et al\.?)?"
+_NEUTRAL_WORDS = frozenset(_NEUTRAL.split())
+_AUTHORS = r"\b(?:[A-Z][^\W\d]+(?:,? and |, |-| & | et | und )){0,6}[A-Z][^\W\d]+(?: et al\.?)?"
 _CITATION = re.compile(
     rf"{_AUTHORS}(?:['’]s\b| ?\[[0-9, -]+\]|,? \(?(?:19|20)[0-9][0-9]\b)"
     rf"|\b(?:after|due to|according to) {_AUTHORS}"
@@ -41,64 +42,37 @@ _NEUTRAL_PHRASES = re.compile(
     r"(?i)\b(?:(?:relative|absolute|percentage) errors?|(?:cpu|running|computing) times?"
     r"|(?:approximat|simulat|estimat|asymptotic)\w*|monte[ -]carlo|poisson|closed[ -]form"
     r"|(?:section|theorem|example|table|eqs?\.|equation) \(?[0-9]+(?:\.[0-9]+)*"
-    r"|i\.i\.d|s-independent|non[ -]?identical(?:ly)?|unequal(?:ly)?|rounded (?:up|down|off))"
+    r"|i\.i\.d|s-independent|non[ -]?identical(?:ly)?|unequal(?:ly)?|rounded (?:up|down|off)"
+    r"|[FQ]\([a-z,; ]+\))"
+)
+# These may change it, though each of their words is neutral.
+_TELLING_PHRASES = re.compile(
+    r"\b[knpq] ?[-+*^] ?[0-9knpq]\b|(?i:^(?:\w+ ){0,2}errors? (?:of|in)\b|\bcomponent [0-9]+"
+    r"|(?:probabilit|reliabilit|mttf|life)\w* of (?:an?|the|each) components?"
+    r"|system reliability p\b)"
 )
 _SYMBOLS_OF_R = ("r", "rn", "rl", "rs")
 # To name one of these says what the system is, and not just that a parameter varies.
-_OF_THE_MODEL = ("quantity", "layout", "kind", "life", "side", "circular", "either")
+OF_THE_MODEL = ("quantity", "layout", "kind", "life", "side", "circular", "either")
 _A_PROBABILITY = re.compile(r"[0-9]*[.,][0-9]+%?|[0-9]+%")
-_NOTE = re.compile(r"(?i)(?:notes?|remarks?|legend|n\.?b\.?)\b[*_]* ?[:.—–-]")
-_MARK = r"\^?[*∗⋆†‡§¶]+|\^[a-e]|[ᵃᵇᶜᵈᵉ]"
-_FOOTNOTE = re.compile(rf"{_MARK}|[(\[]?[a-e][)\]]? ")
-_MARKED = re.compile(rf"(?<![*∗])(?:{_MARK}|[(\[][a-e][)\]])$")
 
 
 def _is_read(phrase: str, meaning: str | None, found: Mapping[str, set[str]]) -> bool:
     if meaning is None:
-        return phrase.lower() in NEUTRAL or not re.search(r"[^\W\d]", phrase)
+        return phrase.lower() in _NEUTRAL_WORDS or not re.search(r"[^\W\d]", phrase)
     settings = [each.removeprefix("parameter=").partition("=") for each in meaning.split()]
     # A short symbol, such as R_C, sets nothing amid a sentence, and yet says something.
     return phrase in _SYMBOLS_OF_R or all(
-        name not in _OF_THE_MODEL or value in found.get(name, ()) for name, _, value in settings
+        name not in OF_THE_MODEL or value in found.get(name, ()) for name, _, value in settings
     )
 
 
 def unread_words(text: str, found: Mapping[str, set[str]]) -> str:
     """Return the words of a text that are neither neutral nor the source of what was `found`."""
+    unread = _TELLING_PHRASES.findall(text)
     text = _NEUTRAL_PHRASES.sub(" ", _CITATION.sub(" ", text))
-    unread = [word for word, meaning in words().matches(text) if not _is_read(word, meaning, found)]
+    phrases = words().matches(text)
+    unread += [phrase for phrase, meaning in phrases if not _is_read(phrase, meaning, found)]
     if not any("several" in values for values in found.values()):
         unread += _A_PROBABILITY.findall(text)
     return " ".join(unread)
-
-
-def _first_paragraph(after: str) -> str:
-    """Return what stands right under a table, without the LaTeX that sets it."""
-    text = re.sub(r"\\[a-zA-Z]+(?:\[[0-9.]+\w\w\])?|\\\\(?:\[\w+\])?", " ", after)
-    return " ".join(re.split(r"\n\s*\n", text.strip())[0].split())
-
-
-def note_under(after: str) -> str:
-    """Return a note on the whole table, unless there is none or it is neutral."""
-    paragraph = _first_paragraph(after).lstrip("*_> ")
-    is_a_note = _NOTE.match(paragraph) is not None
-    return paragraph if is_a_note and _says_something(paragraph) else ""
-
-
-def footnote_under(after: str) -> str:
-    """Return the same of a footnote, which is about whatever `is_marked`."""
-    paragraph = _first_paragraph(after)
-    mark = _FOOTNOTE.match(paragraph)
-    return paragraph if mark and _says_something(paragraph[mark.end() :]) else ""
-
-
-def _says_something(note: str) -> bool:
-    """Nothing in a note is read, so even "circular" counts, and so does any word on p or q."""
-    meanings = {meaning for _, meaning in words().matches(note)}
-    is_about_p = bool(meanings & {"parameter=p", "parameter=q"})
-    return is_about_p or bool(unread_words(note, {"quantity": {"reliability"}}))
-
-
-def is_marked(text: str) -> bool:
-    """Whether a cell or a header ends in the mark of a footnote, and not in Markdown's emphasis."""
-    return _MARKED.search(text) is not None and not text.startswith("*")

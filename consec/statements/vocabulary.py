@@ -26,7 +26,7 @@ _PARAMETERS = {
     "alpha": "alpha, significance, significance level",
     "i": "i, component i, component, position",
     "t": "t, time t, mission time",
-    "rate": "lambda, failure rate",
+    "rate": "lambda, failure rate, failure rates",
     "beta": "beta, shape parameter",
     "eta": "eta, scale parameter",
     **{name: name for name in DEPENDENCE},
@@ -132,7 +132,9 @@ def assignment() -> re.Pattern[str]:
     """Return the pattern of such as "p = 0.9", with the groups `name` and `value`."""
     names = "|".join([*all_parameters(), *LETTERS, "p", "q", "i", "t", "alpha", "beta", "eta"])
     value = rf"[0-9]+x[0-9]+ | (?:1\ ?-\ ?)? {NUMBER.pattern}"
-    pattern = rf"(?<![\w^-]) (?P<name>(?i:{names})) \ ?=\ ? (?P<value>{value})"
+    # In "1 - p = 0.2" and "n/k = 2", the value is not the last letter's.
+    not_an_operand = r"(?<![\w^+/*-]) (?<![\ (,][1a-z]\ [-+/*]\ ) (?<!^[1a-z]\ [-+/*]\ )"
+    pattern = rf"{not_an_operand} (?P<name>(?i:{names})) \ ?=\ ? (?P<value>{value})"
     return re.compile(pattern, re.VERBOSE)
 
 

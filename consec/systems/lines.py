@@ -356,12 +356,6 @@ class Circular(System):
     circular = True
 
 
-def check_system(system: object) -> None:
-    """Refuse anything but a line or a circle."""
-    if not isinstance(system, System):
-        raise TypeError(f"system must be a Linear or a Circular, got {system!r}")
-
-
 def line_or_ring(k: int, n: int, circular: bool = False, kind: str = "F") -> System:
     """Return a `Circular` system if `circular`, and otherwise a `Linear` one."""
     if circular:

@@ -39,6 +39,12 @@ def status(checked, text):
         (f"{PLAIN}, where each component fails with probability p=0.8", "", rows(0.2)),
         (f"{PLAIN}, p=0.8 (0.7 for component 1)", "", rows(0.78)),
         (f"{PLAIN}, p=0.8 for odd components", "", rows(0.78)),
+        (f"{PLAIN}, 1 - p = 0.8", "", rows(0.2)),
+        (f"{PLAIN} with q/p = 0.8", "", rows(5 / 9)),
+        (f"{PLAIN} with n + 1 components, p=0.8", "", rows(0.79)),
+        ("Error in the reliability, p=0.8", "", rows(of=lambda _: 0.001)),
+        (f"{PLAIN}, p=0.8", "All systems are circular.", rows(circular=True)),
+        (f"{PLAIN}, p=0.8", "Here p denotes the failure probability of a part.", rows(0.2)),
         ("Reliability of k/n:F systems, p=0.8", "", rows(0.7)),
         ("Tabelle für kreisförmige Systeme, reliability, p=0.8", "", rows(circular=True)),
     ],
@@ -61,6 +67,8 @@ def test_a_negated_failure_is_no_unreliability(checked, name):
         (f"{PLAIN}, p=0.8, computed by the algorithm of Hwang [3]", "Source: our own program"),
         (f"{PLAIN.upper()} IN EXAMPLE 2.1, p=0.8", "Note: values are rounded to four decimals."),
         (f"{PLAIN} with component reliability q=0.8", "* A list starts here."),
+        (f"{PLAIN}, p=0.8", "The reliability falls as the line grows. A ring would do worse."),
+        (f"{PLAIN}, p=0.8", "## Circular systems"),
     ],
 )
 def test_neutral_words_change_nothing(checked, caption, under):
@@ -93,6 +101,23 @@ def test_a_footnote_leaves_only_its_own_cell(checked, circular):
     body[2][2] = rows(circular=circular)[2][2] + "†"
     report = checked(page(f"{PLAIN}, p=0.8", body, "† Circular system."))
     assert (verdicts(report)["agrees"], report.status) == (3, 3)
+
+
+def test_labels_that_sort_the_rows_are_not_passed_over_but_names_are(checked):
+    def labelled(labels, body):
+        table = pipes(
+            ["Type", "k", "n", "R"], *([x, *y] for x, y in zip(labels, body, strict=True))
+        )
+        return checked(table, p=0.8)
+
+    assert verdicts(labelled("LLLC", rows())) == {"unconfirmed": 4}
+    assert labelled("LLLC", [*rows()[:3], rows(circular=True)[3]]).status == 3
+    assert labelled(["North", "East", "South", "West"], rows()).ok
+
+
+def test_the_last_row_of_a_csv_file_may_be_a_note(checked):
+    text = "k,n,p,R\n2,2,0.5,0.75\nAll systems are G systems."
+    assert verdicts(checked(text)) == {"unconfirmed": 1}
 
 
 def test_a_bound_is_not_tied_to_a_column_or_a_quantity_by_guess(checked):

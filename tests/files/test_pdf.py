@@ -54,6 +54,12 @@ def test_a_caption_and_not_a_running_head_says_what_a_table_is(typeset, y):
     assert verdicts(check(typeset(page))) == {"agrees": 6}
 
 
+@pytest.mark.parametrize(("header", "status"), [(r"$R$", 0), (r"$\overline{R}$", 3)])
+def test_an_r_with_a_bar_is_not_taken_for_the_reliability(typeset, header, status):
+    rows = [["n", "p", header], *([n, 0.7, value] for n, value, _ in values(2, (4, 5, 6, 7)))]
+    assert check(typeset([(100, 82, CAPTION.format(1, 2)), *grid(rows)])).status == status
+
+
 def test_the_foot_of_a_page_does_not_shift_the_cells_of_a_row_with_gaps(typeset):
     rows = [HEADER, *values(2, (4, 5, 6))]
     rows[2][1] = ""

@@ -307,6 +307,7 @@ def latex_tables(text: str) -> list[Table]:
             continue  # It is a matrix, or a formula of several lines.
         above = ENVIRONMENT.split(text[max(0, begin.start() - CONTEXT_LENGTH) : begin.start()])[-1]
         below = ENVIRONMENT.split(text[end.end() : end.end() + CONTEXT_LENGTH])[0]
+        below = re.split(r"\\end\{(?:sideways|sub)?table\*?\}", below)[0]  # A float moves away.
         stray = re.findall(r"^\s*([^\\\n]*&[^\\\n]*)\\\\", below)
         tables[begin.start()] = replace(
             table,

@@ -33,6 +33,7 @@ _ELSEWHERE = 6
 _RECENT = 4
 # A page with no text and more drawings than this has its letters as outlines.
 _MOST_RULES = 50
+_LONGEST_BAR = 16  # Points.
 
 
 @dataclass(slots=True)
@@ -46,11 +47,20 @@ class _Run:
     size: float
 
 
+def _bars(page: pypdfium2.PdfPage) -> list[tuple[float, float]]:
+    """Return where each short rule starts. TeX draws the bar over or under a letter as one."""
+    bounds = (each.get_bounds() for each in page.get_objects([pdfium.FPDF_PAGEOBJ_PATH], 1))
+    return [
+        (left, top) for left, low, right, top in bounds if top - low < right - left < _LONGEST_BAR
+    ]
+
+
 def _runs(page: pypdfium2.PdfTextPage) -> list[_Run]:
     """Return a page's runs, each in the frame of its own direction of writing."""
     handle = page.raw
     x, y = ctypes.c_double(), ctypes.c_double()
     box, matrix = pdfium.FS_RECTF(), pdfium.FS_MATRIX()
+    bars = _bars(page.page)
     runs: list[_Run] = []
     for i in range(page.count_chars()):
         letter = chr(min(pdfium.FPDFText_GetUnicode(handle, i), 0x10FFFF))
@@ -71,6 +81,8 @@ def _runs(page: pypdfium2.PdfTextPage) -> list[_Run]:
             letter = "-"
         elif not letter.isprintable():
             letter = UNKNOWN
+        elif letter == "R" and any(abs(a - left) + abs(b + depth) < 1.2 * size for a, b in bars):
+            letter += UNKNOWN  # With a bar it is the unreliability, or a bound.
         elif letter.isalnum() and last and last.text[-1].isdigit() and not matrix.b:
             # Some publishers' fonts call a dash "e", which would turn 10–17 into 10e17.
             _, low, _, high = page.get_charbox(i)
