@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from consec.checking.one_table import Checked
+from consec.checking.one_value import OPEN
 from consec.display.escape import printable
 from consec.files.sheet import Sheet
 from consec.statements.statement import Source, Statement, column_names
@@ -26,12 +27,12 @@ def _judged_lines(checked: Checked) -> Iterator[str]:
         statement = finding.statement
         if place is not None and statement and statement.source is not Source.VALUES:
             by_place[place][statement.about([0])] = statement
-            if finding.verdict == "unconfirmed":
-                doubts[place] = finding.cause
+        if finding.verdict in OPEN:
+            doubts[place] = finding.cause
     by_text = defaultdict(list)
     for place, own in by_place.items():
-        if place in doubts:
-            yield f"# Unconfirmed, since {doubts[place]}:"
+        if place in doubts and all(each.source is Source.WORDS for each in own.values()):
+            yield f"# Not every value was judged, since {doubts[place]}:"
             yield from (f"# {statement.about([place])}" for statement in own.values())
         elif len(own) == 1:
             by_text[next(iter(own))].append(place)

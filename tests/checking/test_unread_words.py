@@ -86,9 +86,17 @@ def test_a_misprint_is_found_all_the_same_and_a_statement_confirms_the_rest(chec
     assert verdicts(stated) == {"agrees": 3, "differs": 1}
 
 
-def test_a_draft_does_not_confirm_what_was_left(tmp_path):
+@pytest.mark.parametrize(
+    "text",
+    [
+        page(f"{PLAIN} on a closed loop, p=0.8", rows()),
+        page(f"{PLAIN}, p=0.8", [*rows()[:2], ["With a spare", "", ""], *rows()[2:]]),
+    ],
+    ids=["a caption", "a section"],
+)
+def test_a_draft_does_not_confirm_what_was_left(tmp_path, text):
     table, review = tmp_path / "table.md", tmp_path / "review.yaml"
-    table.write_text(page(f"{PLAIN} on a closed loop, p=0.8", rows()))
+    table.write_text(text)
     review.write_text(check(table).draft())
     assert check(table, review=review).status == 3
     review.write_text(review.read_text().replace("# c3 =", "c3 ="))
