@@ -14,6 +14,9 @@ MAX_NESTING = 100
 CONTEXT_LENGTH = 1500
 # Stands between digits that the page sets apart, so that no reader can take them for one number.
 APART = "; "
+# Marks that stand in a text until their neighbours are known: a new line, and the edge of a box.
+BREAK = "\N{LINE SEPARATOR}"
+EDGE = "\ue000"
 # The texts of a cell that holds nothing.
 BLANK = frozenset({"", "-", "--", "---", "–", "—", "−", "[-]", "(-)"})
 # How a caption starts: "Table 3.4:", "TABLE IV" or "Table 2 Values", but not "Table 2 lists".
@@ -103,6 +106,12 @@ def cell_of(text: str) -> Cell:
         text = re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", text)
         text = re.sub(r"(?<=[0-9])[ \t]*[\r\n]\s*(?=[0-9])", APART, text)
     return Cell(text.strip())
+
+
+def kept_apart(text: str) -> str:
+    """Resolve the marks. Numbers on two lines must not pass for one with a space in it."""
+    gap = rf"(?<=[0-9])[ \n]*[{BREAK}{EDGE}][\s{EDGE}]*(?=[0-9])"
+    return re.sub(gap, APART, text).replace(EDGE, "").replace(BREAK, " ")
 
 
 def cells_of(rows: Iterable[Iterable[str]]) -> Rows:

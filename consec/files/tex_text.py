@@ -10,16 +10,13 @@ from functools import cache, lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from consec.files.cells import APART, check_nesting
+from consec.files.cells import BREAK, EDGE, check_nesting, kept_apart
 
 if TYPE_CHECKING:
     from pylatexenc.latex2text import LatexNodes2Text
     from pylatexenc.latexwalker import LatexMacroNode, LatexNode
     from pylatexenc.macrospec import LatexContextDb
 
-# Marks that stand in the text until its neighbours are known: a new line, and the edge of a box.
-_BREAK = "\N{LINE SEPARATOR}"
-_EDGE = "\ue000"
 _BOXES = {"fbox", "boxed", "colorbox", "parbox", "raisebox", "rotatebox", "scalebox", "makecell"}
 _BOXES |= {"shortstack", "thead"}
 _SIZES = ("tiny", "scriptsize", "footnotesize", "scriptstyle", "hspace", "hfill", "rule")
@@ -49,7 +46,7 @@ _PRINT_NOTHING = {
 _SYMBOLS = {
     **{unit: f" {unit} " for unit in ("per", "second", "minute", "hour", "day", "year")},
     **dict.fromkeys([",", ";", ":", " ", "thinspace"], " "),
-    **dict.fromkeys(["\\", "quad", "qquad", "newline", "linebreak", "par"], _BREAK),
+    **dict.fromkeys(["\\", "quad", "qquad", "newline", "linebreak", "par"], BREAK),
     **{mark: mark for mark in "%&$#_{}"},
     **dict.fromkeys(["le", "leq", "leqslant"], "≤"),
     **dict.fromkeys(["ge", "geq", "geqslant"], "≥"),
@@ -141,20 +138,20 @@ def _macro(node: "LatexMacroNode") -> str:
     if name in _SYMBOLS:
         return _SYMBOLS[name]
     if name in _SIZES:
-        return _EDGE
+        return EDGE
     if name in _SILENT:
         return ""
     if name in _BOXES:
-        return f"{_EDGE}{given[-1]}{_EDGE}"
+        return f"{EDGE}{given[-1]}{EDGE}"
     if name in _TRANSPARENT:
         return given[-1]
     if name in _PREFIXED:
-        return f"{_PREFIXED[name]}{given[-1]}{_EDGE}"
+        return f"{_PREFIXED[name]}{given[-1]}{EDGE}"
     if name in _WITH_A_UNIT:
         return " ".join(given[-2:])
     if name in _JOINED:  # The brackets keep 1/(1+q) and a mixed number from being misread.
         tidy = [each if re.fullmatch(r"[\w.%^-]+", each) else f"({each})" for each in given[-2:]]
-        return _BREAK + _JOINED[name].join(tidy)
+        return BREAK + _JOINED[name].join(tidy)
     return _symbol(node) or f"\\{name} {' '.join(given)}"
 
 
@@ -162,7 +159,7 @@ def _characters(node: "LatexNode") -> str:
     text: str = node.chars
     if node.parsing_state.in_math_mode:
         # Without braces only one digit is raised: $10^12$ prints ten to the one, and then a two.
-        text = re.sub(r"(\^ *[0-9])(?=[0-9])", rf"\1{_EDGE}", joined_digits(text))
+        text = re.sub(r"(\^ *[0-9])(?=[0-9])", rf"\1{EDGE}", joined_digits(text))
     return text.replace("~", " ").replace("--", "–").replace("–-", "—")
 
 
@@ -176,14 +173,13 @@ def _marked(nodes: Sequence["LatexNode"]) -> str:
         else:
             is_set_apart = text.endswith(("^", "_")) or hasattr(node, "environmentname")
             inside = _marked(getattr(node, "nodelist", ()))
-            text += f"{_EDGE}{inside}{_EDGE}" if is_set_apart else inside
+            text += f"{EDGE}{inside}{EDGE}" if is_set_apart else inside
     return text
 
 
 def printed(nodes: Sequence["LatexNode"]) -> str:
     """Return the text that these nodes print. Digits on two lines or in two boxes stay apart."""
-    gap = rf"(?<=[0-9]) *[{_BREAK}{_EDGE}][\s{_EDGE}]*(?=[0-9])"
-    return re.sub(gap, APART, _marked(nodes)).replace(_EDGE, "").replace(_BREAK, " ")
+    return kept_apart(_marked(nodes))
 
 
 @lru_cache(maxsize=1024)

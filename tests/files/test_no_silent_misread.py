@@ -343,3 +343,10 @@ def test_decorated_workbooks_read_back(tmp_path_factory, lives, inline):
     parts, notes = read_parts(path)
     assert [x.scale for x in parts] == [3 * 10**power for power, _, hidden in lives if not hidden]
     assert any("hidden" in note for note in notes) == any(hidden for *_, hidden in lives)
+
+
+@pytest.mark.parametrize("gap", ["", " ", "\n"])
+def test_digits_on_two_lines_of_a_latex_cell_are_not_one_number(checked, gap):
+    rows = rf"k & n & p & R \\ 3 & \makecell{{1{gap}\\ 000}} & 0.9 & 0.406 \\ 1 & 1 & 0.5 & 0.5"
+    report = checked(rf"\begin{{tabular}}{{cccc}} {rows} \end{{tabular}}")
+    assert [each.verdict for each in report.findings] == ["not checked", "agrees"]

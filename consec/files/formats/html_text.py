@@ -7,11 +7,9 @@ import css_inline
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from consec.exact.inputs import refuse_past
-from consec.files.cells import APART, Cell, cell_of, check_nesting
+from consec.files.cells import BREAK, EDGE, Cell, cell_of, check_nesting, kept_apart
 
-# Marks that stand in the text until its neighbours are known.
-_BREAK = "\N{LINE SEPARATOR}"
-_EDGE = "\ue000"
+# These mark a link until its neighbours are known.
 _LINK_START = "\ue001"
 _LINK_END = "\ue002"
 
@@ -81,13 +79,10 @@ def _formula(node: LexborNode) -> str:
 
 def _finished(text: str) -> str:
     """Resolve the marks, now that what stands beside each is known."""
-    footnote = rf"(?<=[0-9%])[\s{_EDGE}]*{_LINK_START}[^{_LINK_END}]{{1,5}}{_LINK_END}"
-    text = re.sub(footnote, _EDGE, text)
-    text = re.sub(f"[{_LINK_START}{_LINK_END}]", _EDGE, text)
-    # Numbers on two lines must not pass for one with a space between its thousands.
-    gap = rf"(?<=[0-9])[ \n]*[{_BREAK}{_EDGE}][\s{_EDGE}]*(?=[0-9])"
-    text = re.sub(gap, APART, text)
-    text = text.replace(_EDGE, "").replace("⁄", "/")
+    footnote = rf"(?<=[0-9%])[\s{EDGE}]*{_LINK_START}[^{_LINK_END}]{{1,5}}{_LINK_END}"
+    text = re.sub(footnote, EDGE, text)
+    text = re.sub(f"[{_LINK_START}{_LINK_END}]", EDGE, text)
+    text = kept_apart(text).replace("⁄", "/")
     return " ".join(text.split())
 
 
@@ -135,23 +130,23 @@ class Page:
             return ""
         tex = _formula(node)
         if tex:
-            return f"{_EDGE}${tex}${_EDGE}"
+            return f"{EDGE}${tex}${EDGE}"
         look = self.look(node)
         if node.tag in UNSEEN or look in (Look.HIDDEN, Look.INVISIBLE, Look.STRUCK):
             return ""
         if node.tag == "table":
-            return _BREAK
+            return BREAK
         if node.tag in ("msup", "mfrac", "msub", "msubsup", "msqrt", "mroot"):
             return self._mathml(node, depth)
         text = self._inside(node, depth)
         if node.tag in BLOCKS:
-            return f"{_BREAK}{text}{_BREAK}"
+            return f"{BREAK}{text}{BREAK}"
         if node.tag == "sup" or look is Look.RAISED:
             return self._raised(node, text)
         if node.tag == "a" and "#" in attribute(node, "href"):
             return f"{_LINK_START}{text}{_LINK_END}"
         if look is Look.APART or not self._is_emphasis(node):
-            return f"{_EDGE}{text}{_EDGE}"
+            return f"{EDGE}{text}{EDGE}"
         return text
 
     def _is_emphasis(self, node: LexborNode) -> bool:
@@ -161,7 +156,7 @@ class Page:
         return node.tag in _EMPHASIS and not attribute(node, "size")
 
     def _mathml(self, node: LexborNode, depth: int) -> str:
-        parts = [self._shown(child, depth + 1).strip(_EDGE) for child in node.iter()]
+        parts = [self._shown(child, depth + 1).strip(EDGE) for child in node.iter()]
         if node.tag == "msup":
             text = "^".join(parts)
         elif node.tag == "mfrac":
@@ -170,16 +165,16 @@ class Page:
             text = "_".join(parts)
         else:
             text = f"√({', '.join(parts)})"
-        return f"{_EDGE}{text}{_EDGE}"
+        return f"{EDGE}{text}{EDGE}"
 
     def _raised(self, node: LexborNode, text: str) -> str:
         is_footnote = node.css_first("a") is not None or (node.parent and node.parent.tag == "a")
         if is_footnote or not text.strip():
-            return _EDGE
+            return EDGE
         following = node.next.text() if node.next else ""
         if following.startswith(("/", "⁄")):  # It is the top of a fraction.
-            return f"{_EDGE}{text}"
-        return f"^{text.strip().strip(_EDGE)}{_EDGE}"
+            return f"{EDGE}{text}"
+        return f"^{text.strip().strip(EDGE)}{EDGE}"
 
 
 def inline_cell(html: str) -> Cell:
