@@ -56,6 +56,14 @@ _IN_A_CLAUSE = re.compile(
 _RULE_FOR_P = re.compile(
     r"(?<![\w^])([pq])_?i ?= ?([-+*/^().0-9in ]*[0-9in)])(?=$|[,;.)] |[,;.)]$| [a-z]{2})"
 )
+# Words that make p a probability of failure, or q one of working.
+_FAILING = r"(?:fail|unreliab)\w*(?: probabilit\w+)?"
+_WORKING = r"\b(?:reliab|work|succe)\w*"
+_IS = r"\b(?: ?= ?[0-9.]+)?(?:,? (?:is|denotes|being)|:)[\w ]{0,35}?"
+_COUNTED_FROM_0 = r"_?i ?=.*\bi ?= ?0\b"  # As in "p_i = 0.7 + 0.02i, i = 0, 1, ...".
+# As in "p = 0.2 is the probability of failure"; and as in "for a failure probability p".
+_REDEFINED_AFTER = re.compile(rf"(?i)\bp{_IS}{_FAILING}|\bq{_IS}{_WORKING}|{_COUNTED_FROM_0}")
+_REDEFINED_BEFORE = re.compile(rf"(?i){_FAILING},? \(?p\b|component {_WORKING},? \(?q\b")
 _GOES_ON = re.compile(r"[a-zA-Z]| ?[-+*/^(×·…\ufffd]| ?(?:,|;|and|or|to|:|\.\.+) ?[0-9.…]")
 
 
@@ -150,17 +158,6 @@ def _phrases(text: str, found: dict[str, set[str]]) -> None:
                 found[name].add(value)
 
 
-def _redefinition(text: str, rest: str) -> re.Match[str] | None:
-    """Find words that make p a probability of failure, q one of working, or i start from 0."""
-    of_failing = r"(?:fail|unreliab)\w*(?: probabilit\w+)?"
-    of_working = r"\b(?:reliab|work|succe)\w*"
-    is_defined_as = r"\b(?: ?= ?[0-9.]+)?(?:,? (?:is|denotes|being)|:)[\w ]{0,35}?"
-    return re.search(
-        rf"(?i)\bp{is_defined_as}{of_failing}|\bq{is_defined_as}{of_working}|_?i ?=.*\bi ?= ?0\b",
-        text,
-    ) or re.search(rf"(?i){of_failing},? \(?p\b|component {of_working},? \(?q\b", rest)
-
-
 def read_caption(caption: str) -> Caption:
     """Return what a caption says.
 
@@ -183,7 +180,8 @@ def read_caption(caption: str) -> Caption:
     non_identical = (
         re.search(r"(?i)non[ -]?identical|unequal", rest) if "rule" not in found else None
     )
-    match = other or symbol or _redefinition(text, rest) or non_identical
+    redefined = _REDEFINED_AFTER.search(text) or _REDEFINED_BEFORE.search(rest)
+    match = other or symbol or redefined or non_identical
     strange = strange or (match[0] if match else "")
     says_exact = re.search("(?i)exact", rest) is not None
     # A paragraph above a table may be about something else altogether.

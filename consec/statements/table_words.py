@@ -11,15 +11,14 @@ from consec.files.headers import plain
 from consec.files.sheet import Sheet
 from consec.formulas.library import Lengths
 from consec.statements.captions import Caption
-from consec.statements.columns import LABEL, Column, twins
+from consec.statements.columns import LABEL, Column
 from consec.statements.from_words import as_literal, formula_for
-from consec.statements.notes import footnote_under, is_marked, note_under, row_labels
+from consec.statements.notes import Unread
 from consec.statements.options import Options
 from consec.statements.parameters import (
     Fault,
     Known,
     Parameters,
-    is_a_section,
     known_from,
     merge,
     with_both,
@@ -76,18 +75,12 @@ class TableWords:
         self._fixed = {column.place: self._fixed_for(column) for column in columns}
         worded = [x.place for x in columns if x.parameter in (LABEL, "layout", "kind", "quantity")]
         labels = sorted({text for place in worded for text in sheet.texts(place)})
-        own_words = " ; ".join([caption.text, *sheet.header, *labels])
-        last = sheet.rows[-1]  # A phrase there heads no rows, so it is a note.
-        under = last.cells[0].text if is_a_section(last) else sheet.table.after
-        self._note = note_under(under, own_words)
-        self._row_labels = row_labels(sheet, columns)
-        self._footnote = footnote_under(sheet.table.after)
-        self._twins = twins(sheet, columns)
+        self._unread = Unread(sheet, columns, caption, labels)
         self._ordinary_name = _ordinary_beside_consecutive([*sheet.header, *labels])
         self._note_unused_options()
 
     def _note_unused_options(self) -> None:
-        is_in_doubt = self.caption.unread or self.caption.objection or self._note or self._twins
+        is_in_doubt = self.caption.objection or self._unread.in_the_table or self._unread.twins
         are_named = all("quantity" in column.says for column in self._values)
         if self.options.values and are_named and not is_in_doubt:
             self.notes.append(f"the headers name their values, so {option('values')} was not used")
@@ -128,22 +121,15 @@ class TableWords:
             gives_way = name in _OUTRANKED or is_the_first_section or isinstance(value, Fault)
             if name not in known or not gives_way:
                 merge(known, {name: value})
-        if self._footnote and self._has_a_mark(column, row):
-            known["unread"] = f"the note {shown(self._footnote)}"
-        if self._row_labels.get(row.row.number):
-            known["unread"] = f"the label {shown(self._row_labels[row.row.number])}"
+        unread = self._unread.of_a_cell(column.place, row.row)
+        if unread:
+            known["unread"] = unread
         if "longest_run_from" in known:
             low = known["longest_run_from"]
             high = known.get("longest_run_to", Fault("longest_run_to is not given"))
             faults = [end for end in (low, high) if isinstance(end, Fault)]
             known["longest_run"] = faults[0] if faults else Lengths(int(low), int(high))
         return known
-
-    def _has_a_mark(self, column: Column, row: Parameters) -> bool:
-        """Whether a cell, its row's parameters or their headers have the mark of a footnote."""
-        places = [each.place for each in self.columns if each.parameter or each is column]
-        texts = [text for i in places for text in (row.row.cells[i].text, *self.sheet.pieces(i))]
-        return any(map(is_marked, texts))
 
     def _is_overruled(self, column: Column) -> bool:
         """Whether the user has said what a column holds."""
@@ -169,20 +155,6 @@ class TableWords:
         if self._ordinary_name:
             return f"only some of its systems are consecutive: {shown(self._ordinary_name)} is not"
         return caption.objection
-
-    def _unread(self, column: Column, known: Known) -> str:
-        """Return what is not read, and might change what a cell holds."""
-        if self._is_overruled(column):
-            return ""
-        if "unread" in known:
-            return str(known["unread"])
-        if self.caption.unread:
-            return f"{shown(self.caption.unread)} in the caption"
-        if self._note:
-            return f"the note {shown(self._note)}"
-        if column.place in self._twins:
-            return "what tells it from a column of the same name"
-        return ""
 
     def _quantity(self, column: Column, known: Known) -> str | None:
         """Return what a column holds if its own header does not say."""
@@ -245,7 +217,9 @@ class TableWords:
         right = formula_for(known | {"quantity": quantity}, self.written(column, known))
         doubt = self._doubt(column, "quantity" in assumed)
         formula = formula_of(right)
-        unread = self._unread(column, known)
+        unread = known.get("unread") or self._unread.of_a_column(column.place)
+        if self._is_overruled(column):
+            unread = ""
         return Statement(
             right, formula, side, Source.WORDS, doubt, frozenset(assumed), str(quantity), unread
         )
