@@ -22,7 +22,7 @@ from consec.chains.kernel import Run, as_balls
 from consec.chains.markov_chain import MarkovChain, Vector, vector
 from consec.chains.plans import not_converged, power_iteration
 from consec.exact.chances import Floats
-from consec.exact.limit import limit
+from consec.exact.limit import SPEED_UP, limit
 from consec.exact.precision import working_precision
 from consec.float64.double_double import UNIT, Doubles, balls, triple
 
@@ -221,7 +221,7 @@ def enclose(chain: MarkovChain, bits: int, negligible: arb | int = 0) -> Vector 
         has_converged = _has_converged_fully(run, ratio)
         if _spread(ratio) < (goal * _NEAR_ENOUGH if has_converged else goal) and left > 4:
             return _extrapolated(run, run.before, ratio, left + 1)
-        if has_converged and left > 5 * plans.SPEED_UP:
+        if has_converged and left > 5 * SPEED_UP:
             final = _finished_in_balls(chain, vector(balls(run.after)), run.done, bits)
             return np.asarray(final * arb(1, run.error()))
         if next_look < done < left:

@@ -12,11 +12,9 @@ from typing import Protocol
 from flint import arb, ctx
 
 from consec.chains.markov_chain import MarkovChain
-from consec.exact.limit import VARIABLE, TooLarge, check_work, limit
+from consec.exact.limit import SPEED_UP, VARIABLE, TooLarge, check_work, limit
 from consec.exact.progress import tracked
 
-# A product of balls takes about as long as this many in the compiled kernel.
-SPEED_UP = 80
 # No chain converges in fewer periods than about this, beyond those that reach its states.
 _FEWEST_PERIODS = 100
 # A period of a pattern does the work of several, so fewer may do, down to this.

@@ -13,6 +13,8 @@ from contextvars import ContextVar
 VARIABLE = "CONSEC_PATIENCE"
 # At the usual precision these take several minutes.
 MAX_PRODUCTS = 5 * 10**8
+# A product of balls takes about as long as this many in compiled double-doubles.
+SPEED_UP = 80
 # Nobody is advised to wait longer than this many times the limit.
 _MOST_PATIENCE = 1000
 

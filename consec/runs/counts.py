@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from consec.chains import plans
 from consec.chains.automaton import ABSORBING, Layer, check_states
 from consec.chains.markov_chain import MarkovChain, Vector
+from consec.exact.limit import SPEED_UP
 from consec.exact.precision import Number
 from consec.exact.sides import Side
 
@@ -75,7 +75,7 @@ class Counter:
         if not may_compile:
             return min(stepping, size**3 * self.n.bit_length() // 12)
         squaring = self._width * size**2 * self.n.bit_length() // 2
-        return SETTING_UP + min(stepping, squaring) // plans.SPEED_UP
+        return SETTING_UP + min(stepping, squaring) // SPEED_UP
 
     def side(self, side: Side, m: int, final: Vector) -> Number:
         """Return the cdf or the sf at m, from a chain that counts that far or further."""

@@ -23,7 +23,7 @@ from consec.exact.chances import (
     read_components,
 )
 from consec.exact.inputs import Real, one_of, refuse_past, whole
-from consec.exact.limit import TooLarge, check_work, lower_limit
+from consec.exact.limit import SPEED_UP, TooLarge, check_work, lower_limit
 from consec.exact.precision import (
     LEAST_GUARD_BITS,
     Number,
@@ -52,7 +52,7 @@ _PRODUCTS_A_FLOAT = 30
 _PRODUCTS_A_ROUNDING = 4
 # With less work saved than this, balls are done before numba has loaded.
 _WORTH_COMPILING = 10**5
-_COMPILED_SPEED_UP = 80
+# Compiled importance gains less than the recurrence does.
 _COMPILED_PIVOT_SPEED_UP = 10
 # For a pattern, the methods for lines come first up to this work.
 _LITTLE_WORK = 10**6
@@ -255,7 +255,7 @@ class System(FOrG):
         if not isinstance(components, Components) or components.identical:
             return None
         work = self._work(components)
-        compiled = work["recurrence"] / _COMPILED_SPEED_UP
+        compiled = work["recurrence"] / SPEED_UP
         if not self._is_worth_compiling(components, min(work.values()) - compiled, request.bits):
             return None
         from consec.chains import non_identical
